@@ -1,0 +1,18 @@
+import { fileURLToPath } from "node:url";
+import { defineConfig } from "vitest/config";
+
+const packages = fileURLToPath(new URL("packages", import.meta.url));
+
+export default defineConfig({
+  root: process.cwd(),
+  resolve: {
+    // Public entries resolve to their sources, so a package's tests need no build.
+    alias: [{ find: /^@rollcall\/([^/]+)(\/[^/]+)?$/, replacement: `${packages}/$1/src$2/index.ts` }],
+  },
+  test: {
+    include: ["test/**/*.test.ts"],
+    execArgv: ["--expose-gc"],
+    testTimeout: 30_000,
+    hookTimeout: 30_000,
+  },
+});
