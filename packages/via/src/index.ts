@@ -1,1 +1,3 @@
-export {};
+export { createPlainRegistry } from "./plain-registry.js";
+export type { NameRegistry } from "./registry.js";
+export { via } from "./via.js";

@@ -1,0 +1,83 @@
+import { failCallIn } from "./call.js";
+import { checkChoice, checkCount } from "./checks.js";
+import { MailboxFullError, UnhandledError } from "./errors.js";
+import { announceDeadLetter, type DeadLetterCause } from "./events.js";
+import type { Envelope, Queue } from "./inbox.js";
+import type { Process } from "./process.js";
+import type { MailboxLimit } from "./types.js";
+
+export function append(process: Process, envelope: Envelope): void {
+  const queue = envelope.queue;
+  if (process.newest === undefined) process.oldest = envelope;
+  else process.newest.later = envelope;
+  process.newest = envelope;
+  if (queue.last === undefined) queue.first = envelope;
+  else queue.last.next = envelope;
+  queue.last = envelope;
+  queue.size++;
+  process.waiting++;
+}
+
+export function remove(process: Process, envelope: Envelope): void {
+  const { queue, earlier, later, previous, next } = envelope;
+  if (earlier === undefined) process.oldest = later;
+  else earlier.later = later;
+  if (later === undefined) process.newest = earlier;
+  else later.earlier = earlier;
+  if (previous === undefined) queue.first = next;
+  else previous.next = next;
+  if (next === undefined) queue.last = previous;
+  else next.previous = previous;
+  // A removed envelope in the old generation would otherwise keep its whole chain alive until a full collection.
+  envelope.earlier = envelope.later = envelope.previous = envelope.next = undefined;
+  queue.size--;
+  process.waiting--;
+}
+
+/** Whether it is still in the mailbox. */
+export function isWaiting(envelope: Envelope): boolean {
+  return envelope.previous !== undefined || envelope.queue.first === envelope;
+}
+
+/** Turns a message that its process will never handle into a dead letter, and fails its call. */
+export function discard(queue: Queue, message: unknown, cause: DeadLetterCause): void {
+  const { owner } = queue;
+  if (cause !== "noProcess") {
+    failCallIn(message, owner, () =>
+      cause === "unhandled"
+        ? new UnhandledError(String(queue))
+        : new MailboxFullError(owner, owner.limit?.limit ?? 0),
+    );
+  }
+  announceDeadLetter(queue.kind === "inbox" ? queue : owner, message, cause);
+}
+
+/** Empties the mailbox. A live behaviour keeps its errands. Returns how many went. */
+export function flush(process: Process, cause: DeadLetterCause): number {
+  const flushed: Envelope[] = [];
+  for (let envelope = process.oldest; envelope !== undefined; envelope = envelope.later) {
+    if (!(process.alive && envelope.queue.holdsFunctions)) flushed.push(envelope);
+  }
+  for (const envelope of flushed) remove(process, envelope);
+  for (const { queue, message } of flushed) if (queue.holdsMessages) discard(queue, message, cause);
+  return flushed.length;
+}
+
+/** The messages that count against the limit. */
+export function messageCount(process: Process): number {
+  const { waiting, queues } = process;
+  if (queues === undefined) return waiting;
+  const { downs, exits, errands, control } = queues;
+  return waiting - (downs?.size ?? 0) - (exits?.size ?? 0) - (errands?.size ?? 0) - (control?.size ?? 0);
+}
+
+export function checkLimit(mailbox: MailboxLimit): Required<MailboxLimit> {
+  return {
+    limit: checkCount("mailbox.limit", mailbox?.limit, 1),
+    overflow: checkChoice("mailbox.overflow", mailbox.overflow ?? "dropNewest", [
+      "dropNewest",
+      "dropOldest",
+      "exit",
+    ]),
+  };
+}
