@@ -33,13 +33,23 @@ function checkLabel(label: string | undefined): string | undefined {
   throw new InvalidArgumentError("label", "a string", label);
 }
 
+/** Refuses a wrong label or mailbox limit. */
+export function checkSpawnOptions({ label, mailbox }: SpawnOptions): void {
+  checkLabel(label);
+  if (mailbox !== undefined) checkLimit(mailbox);
+}
+
+/** Gives a process the label and the mailbox limit, where the options have them. */
+export function configure(pid: Pid, { label, mailbox }: SpawnOptions): void {
+  const process = processOf(pid);
+  if (label !== undefined) process.labelSource = checkLabel(label);
+  if (mailbox !== undefined) process.limit = checkLimit(mailbox);
+}
+
 /** Makes a process that has nothing to run yet, linked to its parent. A dead parent's child is born dead. */
 export function createProcess(parent: Process | undefined, options: SpawnOptions | undefined): Process {
   const process = new Process(++lastId, undefined);
-  if (options !== undefined) {
-    process.labelSource = checkLabel(options.label);
-    if (options.mailbox !== undefined) process.limit = checkLimit(options.mailbox);
-  }
+  if (options !== undefined) configure(process, options);
   if (parent !== undefined && !link(parent, process)) {
     process.reason = noproc;
     return process;

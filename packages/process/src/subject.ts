@@ -11,7 +11,7 @@ export abstract class SubjectRoute<in M> extends Route<M> implements Subject<M> 
 
   /** Stops the owner and waits for its exit. */
   [Symbol.asyncDispose](): Promise<void> {
-    return stopProcess(this.owner as Process, undefined);
+    return new Promise((resolve, reject) => stopProcess(this.owner as Process, resolve, reject));
   }
 }
 

@@ -1,10 +1,12 @@
 import type { Driver } from "../driver.js";
+import { InvalidArgumentError } from "../errors.js";
 import type { Queue } from "../inbox.js";
 import { discard } from "../mailbox.js";
 import { processOf } from "../process.js";
 import { schedule } from "../run-queue.js";
+import { checkSelector } from "../selector.js";
 import { createProcess, ProcessSelf } from "../self.js";
-import type { Inbox, Pid, Self, SpawnOptions } from "../types.js";
+import type { Inbox, Pid, Selector, Self, SpawnOptions } from "../types.js";
 
 /** Makes a process with no body, for `attachDriver`. It is linked to `parent`, and born dead if that is dead. */
 export function createDriven(parent: Self | undefined, options?: SpawnOptions): Self {
@@ -18,6 +20,12 @@ export function attachDriver(pid: Pid, driver: Driver): boolean {
   process.driver = driver;
   schedule(process);
   return true;
+}
+
+/** Refuses anything but a selector whose inboxes and monitors are this process's own. */
+export function checkSelectorOf(pid: Pid, selector: Selector<unknown>): void {
+  const { owner = pid } = checkSelector("the selector", selector);
+  if (owner !== pid) throw new InvalidArgumentError("the owner of what is selected", `${pid} itself`, owner);
 }
 
 /** Gives the process a turn, after its driver's mode has changed. */

@@ -1,12 +1,20 @@
 export { checkChoice, checkCount, checkDuration, checkFunction, checkReason } from "../checks.js";
 export { describeReason, describeValue } from "../describe.js";
 export type { Driver } from "../driver.js";
+export { random } from "../random.js";
 export { contain, report } from "../report.js";
 export { checkAddress, type PendingCall, post, Route, undeliverable } from "../route.js";
-export { isThenable } from "../self.js";
+export { checkSpawnOptions, configure, isThenable } from "../self.js";
 export { checkSubject, SubjectRoute } from "../subject.js";
 export { wait } from "../wait.js";
-export { attachDriver, createDriven, discardUnhandled, runErrand, wake } from "./behaviours.js";
+export {
+  attachDriver,
+  checkSelectorOf,
+  createDriven,
+  discardUnhandled,
+  runErrand,
+  wake,
+} from "./behaviours.js";
 export { isPendingCall, openCall } from "./calls.js";
 export { addGate, watchIdle } from "./gates.js";
 export { onRelease, type PostsByName, postName } from "./registries.js";

@@ -1,7 +1,7 @@
 import { crash as crashProcess, exit as exitProcess } from "../exit.js";
 import { processOf } from "../process.js";
 import { stopProcess } from "../stop.js";
-import type { ExitReason, Pid, WaitOptions } from "../types.js";
+import type { ExitReason, Pid } from "../types.js";
 
 /** Ends the process with this reason, untrappably and without a report. For a stand-in: its process has exited. */
 export function exit(pid: Pid, reason: ExitReason): void {
@@ -26,9 +26,12 @@ export function requestStop(pid: Pid, reason: ExitReason, from?: Pid): void {
   processOf(pid).requestStop(reason, from === undefined ? undefined : processOf(from));
 }
 
-/** Asks a process to end normally, and settles once it has. Rejects with "CALLEE_DOWN" if its node is lost first. */
-export function stop(pid: Pid, options?: WaitOptions): Promise<void> {
-  return stopProcess(processOf(pid), options);
+/**
+ * Asks a process to end normally. Calls `stopped` once it has, or `lost` with "CALLEE_DOWN" if its node is lost
+ * first. Returns a function that stops listening.
+ */
+export function stop(pid: Pid, stopped: () => void, lost: (error: Error) => void): () => void {
+  return stopProcess(processOf(pid), stopped, lost);
 }
 
 /** Labels a process that has no label. A function is called only when the label is read, and must not throw. */
