@@ -3,6 +3,7 @@ packages:
   - apps/*
   - tools/*
 
+updateNotifier: false
 verifyDepsBeforeRun: install
 onlyBuiltDependencies:
   - esbuild
