@@ -1,3 +1,4 @@
+import { warnOfOtherCopies } from "./copies.js";
 import { quote } from "./describe.js";
 import { type Driver, drive } from "./driver.js";
 import { InvalidArgumentError } from "./errors.js";
@@ -13,6 +14,8 @@ import { type Runnable, schedule, step } from "./run-queue.js";
 import { SubjectRoute } from "./subject.js";
 import type { Tie } from "./ties.js";
 import type { Exit, ExitReason, MailboxLimit, Pid } from "./types.js";
+
+warnOfOtherCopies();
 
 /** The state of one process. Whatever an idle process may do without is allocated on first use. */
 export class Process extends SubjectRoute<unknown> implements Pid, Runnable {

@@ -1,1 +1,7 @@
-export {};
+export {
+  type ContractCase,
+  type ContractOptions,
+  type ContractSetup,
+  nameRegistryContract,
+} from "./contract.js";
+export { ContractViolationError } from "./errors.js";
