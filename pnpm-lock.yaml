@@ -36,6 +36,21 @@ importers:
         specifier: 4.1.12
         version: 4.1.12(@types/node@20.19.43)(vite@8.4.4(@types/node@20.19.43)(esbuild@0.27.7)(jiti@2.7.0)(tsx@4.23.16)(yaml@2.9.1))
 
+  apps/conformance:
+    dependencies:
+      '@rollcall/actor':
+        specifier: workspace:^
+        version: link:../../packages/actor
+      '@rollcall/gproc':
+        specifier: workspace:^
+        version: link:../../packages/gproc
+      '@rollcall/group-registry':
+        specifier: workspace:^
+        version: link:../../packages/group-registry
+      '@rollcall/process':
+        specifier: workspace:^
+        version: link:../../packages/process
+
   packages/actor:
     devDependencies:
       '@rollcall/process':
