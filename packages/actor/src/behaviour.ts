@@ -6,6 +6,7 @@ import {
   type Driver,
   exit,
   isThenable,
+  markStopping,
   report,
   wake,
 } from "@rollcall/process/runtime";
@@ -140,6 +141,7 @@ export abstract class Behaviour<M> implements Driver {
 
   stopSoon(reason: ExitReason): void {
     this.stopReason ??= reason;
+    markStopping(this.self.pid);
     this.reconsider();
   }
 
@@ -180,6 +182,7 @@ export abstract class Behaviour<M> implements Driver {
     const { pid } = this.self;
     if (!isAlive(pid)) return;
     this.mode = "busy";
+    markStopping(pid);
     if (reason.kind === "abnormal" && !imposed) report(`${pid} crashed.`, reason.cause, pid);
     const threw = (error: unknown): void => {
       crashInTerminate(this.self, reason, error);

@@ -6,12 +6,15 @@ import type { Pid } from "./types.js";
 
 /** A snapshot of one process. */
 export interface ProcessInfo {
+  /** The process. */
   pid: Pid;
+  /** Its label, if it has one. */
   label: string | undefined;
   /** "waiting" is for a message; "running" includes sleeping and awaiting anything else. */
   status: "running" | "waiting" | "suspended";
   /** Messages and signals that wait for it. */
   mailboxSize: number;
+  /** The processes that it is linked to. */
   links: Pid[];
   /** The processes that it monitors. */
   monitors: Pid[];
@@ -19,6 +22,7 @@ export interface ProcessInfo {
   monitoredBy: Pid[];
   /** The process that spawned or started it with a link. */
   parent: Pid | undefined;
+  /** Whether exit signals reach it as messages. */
   trapsExits: boolean;
 }
 

@@ -17,6 +17,10 @@ export function strikeOff(process: Process): void {
   process.olderLive = process.newerLive = undefined;
 }
 
+export function newestProcess(): Process | undefined {
+  return newest;
+}
+
 /** Every live process of this node, oldest first. */
 export function liveProcesses(): Process[] {
   const found: Process[] = [];

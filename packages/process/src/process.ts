@@ -13,6 +13,7 @@ import { type PendingCall, undeliverable } from "./route.js";
 import { type Runnable, schedule, step } from "./run-queue.js";
 import { SubjectRoute } from "./subject.js";
 import type { Tie } from "./ties.js";
+import { beginStopping } from "./tracking.js";
 import type { Exit, ExitReason, MailboxLimit, Pid } from "./types.js";
 
 warnOfOtherCopies();
@@ -44,6 +45,7 @@ export class Process extends SubjectRoute<unknown> implements Pid, Runnable {
   limit: Required<MailboxLimit> | undefined = undefined;
 
   trapping = false;
+  stopping = false;
   /** Most processes have one link, to their supervisor, and need no Set. */
   links: Process | Set<Process> | undefined = undefined;
   monitors: Set<MonitorTie> | undefined = undefined;
@@ -154,8 +156,10 @@ export class Process extends SubjectRoute<unknown> implements Pid, Runnable {
 
   requestStop(reason: ExitReason, from: Process | undefined): void {
     if (!this.alive) return;
-    if (this.driver !== undefined) this.enqueue(this.queue("control"), () => this.driver?.stop(reason));
-    else if (this.trapping)
+    if (this.driver !== undefined) {
+      this.enqueue(this.queue("control"), () => this.driver?.stop(reason));
+      beginStopping(this);
+    } else if (this.trapping)
       this.signalExit(from ?? this.parent ?? this, reason.kind === "normal" ? shutdown : reason);
     else exit(this, reason);
   }

@@ -67,16 +67,21 @@ export function spawnProcess(
 ): Process {
   checkFunction("the process's body", body);
   const process = createProcess(parent, options);
-  if (process.alive) {
-    process.body = () => runBody(process, body);
-    schedule(process);
-  }
+  startBody(new ProcessSelf(process), body);
   return process;
 }
 
-function runBody(process: Process, body: (self: Self) => unknown): void {
+/** Has a process that `createDriven` made run a body instead, as if it had been spawned with it. */
+export function startBody(self: Self, body: (self: Self) => unknown): void {
+  const process = processOf(self.pid);
+  if (!process.alive) return;
+  process.body = () => runBody(process, self, body);
+  schedule(process);
+}
+
+function runBody(process: Process, self: Self, body: (self: Self) => unknown): void {
   try {
-    const outcome = body(new ProcessSelf(process));
+    const outcome = body(self);
     if (isThenable(outcome)) {
       outcome.then(
         () => finish(process),

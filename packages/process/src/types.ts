@@ -92,14 +92,19 @@ export interface Monitor {
 
 /** Tells a monitor's holder that the watched process has gone. */
 export interface Down {
+  /** The monitor that asked for it. */
   monitor: Monitor;
+  /** The process that has gone. */
   pid: Pid;
+  /** Why it has. */
   reason: ExitReason;
 }
 
 /** An exit signal, as a process that traps exits receives it. */
 export interface Exit {
+  /** The process that exited, or sent the signal. */
   pid: Pid;
+  /** The reason that it gave. */
   reason: ExitReason;
 }
 

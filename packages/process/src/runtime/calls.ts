@@ -14,6 +14,39 @@ export function openCall(
   return { call, reply: call.promise };
 }
 
+type Relay = (ok: boolean, outcome: unknown) => void;
+
+class RelayedCall extends Call {
+  private readonly relay: Relay;
+
+  constructor(to: Address<never>, relay: Relay) {
+    super(to);
+    this.relay = relay;
+  }
+
+  override send(reply: unknown): void {
+    this.conclude(true, reply);
+  }
+
+  override fail(error: unknown): void {
+    this.conclude(false, error);
+  }
+
+  private conclude(ok: boolean, outcome: unknown): void {
+    if (this.settled) return;
+    this.resolve(undefined);
+    this.relay(ok, outcome);
+  }
+}
+
+/**
+ * Makes a call with no timeout for a caller on another node. Its outcome goes to `relay` at once, and so ahead of
+ * whatever the callee does next. `relay` may throw for a reply, at its sender, but never for a failure.
+ */
+export function relayCall(to: Address<never>, relay: (ok: boolean, outcome: unknown) => void): PendingCall {
+  return new RelayedCall(to, relay);
+}
+
 /** Whether the value is the `replyTo` of a call made in this program. */
 export function isPendingCall(value: unknown): value is PendingCall {
   return value instanceof Call;

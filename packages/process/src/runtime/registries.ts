@@ -1,7 +1,9 @@
 import { Hook } from "../hook.js";
+import { newestProcess } from "../live.js";
 import { processOf } from "../process.js";
 import type { PendingCall } from "../route.js";
 import { RELEASE } from "../ties.js";
+import { beginStopping, type Tracker, Tracking } from "../tracking.js";
 import type { Address, ExitReason, Pid } from "../types.js";
 
 /**
@@ -11,6 +13,36 @@ import type { Address, ExitReason, Pid } from "../types.js";
 export function onRelease(pid: Pid, release: (reason: ExitReason) => void): () => void {
   const hook = new Hook(processOf(pid), RELEASE, release);
   return () => hook.detach();
+}
+
+/**
+ * `onRelease` without closures, for registries that hold millions, which also says when a behaviour begins to stop.
+ * It tells nothing of the past, so ask `isAlive` and `isStopping` first. `detach` cancels.
+ */
+export function track(pid: Pid, tracker: Tracker): { detach(): void } {
+  const process = processOf(pid);
+  const tracking = new Tracking(tracker);
+  if (process.alive) {
+    tracking.attach(process);
+    process.watched();
+  }
+  return tracking;
+}
+
+/** Whether the process is a behaviour that was asked to stop, or has begun to. */
+export function isStopping(pid: Pid): boolean {
+  return processOf(pid).stopping;
+}
+
+/** For a behaviour: it will end without handling anything that is sent to it from now on. */
+export function markStopping(pid: Pid): void {
+  beginStopping(processOf(pid));
+}
+
+/** The newest live process of all, if it is a child of `parent`: what a `start(parent)` has just spawned. */
+export function newestChild(parent: Pid): Pid | undefined {
+  const newest = newestProcess();
+  return newest?.parent === parent ? newest : undefined;
 }
 
 /** The key of the method by which a registry routes its via names itself. */
