@@ -1,0 +1,1 @@
+export { commandLineArgument, environmentVariable } from "./sources.js";
