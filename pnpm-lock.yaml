@@ -85,6 +85,9 @@ importers:
         specifier: ^2.1.0
         version: 2.1.0
     devDependencies:
+      '@rollcall/actor':
+        specifier: workspace:^
+        version: link:../actor
       '@rollcall/process':
         specifier: workspace:^
         version: link:../process
