@@ -110,7 +110,7 @@ test.each(["names", "counters"])("every query of %s agrees with a plain list", a
 });
 
 function* paged(table, reverse) {
-  let cursor;
+  let cursor: string | undefined;
   do {
     const page = table.page({ limit: 1, cursor, reverse });
     yield* page.entries;
@@ -121,32 +121,37 @@ function* paged(table, reverse) {
 test.each([
   ["pages", paged],
   ["an iterator", (table, reverse) => table.entries({ reverse })],
-])("%s meet each lasting entry once, and no departed one, while others come and go", async (_, walk) => {
-  const owners = await inboxes();
-  fc.assert(
-    fc.property(
-      fc.constantFrom("names", "counters"),
-      steps(80),
-      steps(40),
-      fc.boolean(),
-      (kind, setUp, churn, reverse) => {
-        const { table, apply, matching, plain } = modelled(kind, owners);
-        setUp.forEach(apply);
-        const atStart = matching({});
-        const met = [];
-        for (const entry of walk(table, reverse)) {
-          const [{ key, who }] = plain([entry]);
-          met.push(matching({ key, owner: who })[0]);
-          churn.splice(0, 2).forEach(apply);
-        }
-        const lasting = matching({}).filter((row) => atStart.includes(row));
-        expect(met).not.toContain(undefined);
-        expect(met.filter((row) => lasting.includes(row))).toEqual(reverse ? lasting.toReversed() : lasting);
-      },
-    ),
-    seeded,
-  );
-});
+])(
+  "with %s, each lasting entry is met once and no departed one is, while others come and go",
+  async (_, walk) => {
+    const owners = await inboxes();
+    fc.assert(
+      fc.property(
+        fc.constantFrom("names", "counters"),
+        steps(80),
+        steps(40),
+        fc.boolean(),
+        (kind, setUp, churn, reverse) => {
+          const { table, apply, matching, plain } = modelled(kind, owners);
+          setUp.forEach(apply);
+          const atStart = matching({});
+          const met = [];
+          for (const entry of walk(table, reverse)) {
+            const [{ key, who }] = plain([entry]);
+            met.push(matching({ key, owner: who })[0]);
+            churn.splice(0, 2).forEach(apply);
+          }
+          const lasting = matching({}).filter((row) => atStart.includes(row));
+          expect(met).not.toContain(undefined);
+          expect(met.filter((row) => lasting.includes(row))).toEqual(
+            reverse ? lasting.toReversed() : lasting,
+          );
+        },
+      ),
+      seeded,
+    );
+  },
+);
 
 test("an aggregate is always the sum of its counters", async () => {
   const owners = await inboxes();

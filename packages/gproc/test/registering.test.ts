@@ -28,7 +28,7 @@ test("every entry of a killed process is gone for every read, even in an exit ho
       [...table].length,
       Number(table.has("k")),
     ]);
-  let inHook;
+  let inHook = [];
   onExit(owner.pid, () => {
     inHook = reads();
   });

@@ -10,7 +10,7 @@ import {
 import { EnvMissingError } from "../errors.js";
 import type { Row } from "../store/row.js";
 import type { Writer } from "../store/writer.js";
-import { listArgument, pidArgument } from "../tables/arguments.js";
+import { listArgument, pidArgument, textArgument } from "../tables/arguments.js";
 import { itself } from "../tables/editor.js";
 import type { Answer, Scope } from "../types/entries.js";
 import type { CustomSource, Environment, EnvSource } from "../types/environment.js";
@@ -106,7 +106,5 @@ export class CachedEnvironment<S extends Scope> implements Environment<S> {
 }
 
 function nameOf(app: string, key: string): [string, string] {
-  if (typeof app !== "string") throw new InvalidArgumentError("the application", "a string", app);
-  if (typeof key !== "string") throw new InvalidArgumentError("the setting's key", "a string", key);
-  return [app, key];
+  return [textArgument(app, "the application"), textArgument(key, "the setting's key")];
 }

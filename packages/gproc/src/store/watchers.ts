@@ -3,7 +3,7 @@ import { isAlive, type Pid, type Subject } from "@rollcall/process";
 import { contain } from "@rollcall/process/runtime";
 import type { KeyMonitor } from "../types/watching.js";
 import { Holdings } from "./holdings.js";
-import type { Owner, Row } from "./row.js";
+import { lives, type Owner, type Row } from "./row.js";
 import type { UniqueTable } from "./table.js";
 
 export type Arrival = "registered" | "migrated" | "failover";
@@ -101,7 +101,7 @@ export class Watchers {
   tell(watch: Watch, notice: Notice): void {
     const { mode } = watch.monitor;
     if (mode === "wait") {
-      if (notice.type === "unregistered") return;
+      if (notice.type === "unregistered" || !lives(notice.owner)) return;
       this.outbox.push([watch, { ...notice, type: "registered" }]);
       this.end(watch);
     } else if (notice.type !== "registered" || mode === "follow") {

@@ -43,3 +43,8 @@ export function objectArgument<T>(value: T, what: string): T {
   if (typeof value === "object" && value !== null && !Array.isArray(value)) return value;
   throw new InvalidArgumentError(what, "an object", value);
 }
+
+export function textArgument(text: string, what: string): string {
+  if (typeof text === "string") return text;
+  throw new InvalidArgumentError(what, "a string", text);
+}

@@ -1,5 +1,5 @@
 import { ANY, compilePattern, type Key, type KeyMatcher, type KeyPattern } from "@rollcall/keys";
-import { InvalidArgumentError } from "@rollcall/process";
+import { textArgument } from "./arguments.js";
 
 /** The prefixes that `of` has put on a table: `of("a").of("b")` keeps `key` under `["a", ["b", key]]`. */
 export class Prefixes {
@@ -8,8 +8,7 @@ export class Prefixes {
   private constructor(private readonly innermostFirst: readonly string[]) {}
 
   and(prefix: string): Prefixes {
-    if (typeof prefix !== "string") throw new InvalidArgumentError("the prefix", "a string", prefix);
-    return new Prefixes([prefix, ...this.innermostFirst]);
+    return new Prefixes([textArgument(prefix, "the prefix"), ...this.innermostFirst]);
   }
 
   wrap(key: Key): Key {
