@@ -47,6 +47,9 @@ importers:
       '@rollcall/group-registry':
         specifier: workspace:^
         version: link:../../packages/group-registry
+      '@rollcall/keys':
+        specifier: workspace:^
+        version: link:../../packages/keys
       '@rollcall/process':
         specifier: workspace:^
         version: link:../../packages/process
