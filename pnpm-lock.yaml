@@ -143,9 +143,15 @@ importers:
 
   packages/via:
     devDependencies:
+      '@rollcall/actor':
+        specifier: workspace:^
+        version: link:../actor
       '@rollcall/process':
         specifier: workspace:^
         version: link:../process
+      xstate:
+        specifier: ^5.33.4
+        version: 5.33.4
 
   tools/checks:
     devDependencies:
