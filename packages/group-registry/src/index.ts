@@ -1,1 +1,3 @@
-export {};
+export { GroupsAlreadyRunningError, GroupsNotRunningError } from "./errors.js";
+export { createGroupRegistry } from "./registry.js";
+export type { GroupEvent, GroupReader, GroupRegistry } from "./types.js";
