@@ -59,6 +59,9 @@ importers:
       '@rollcall/process':
         specifier: workspace:^
         version: link:../process
+      '@rollcall/via':
+        specifier: workspace:^
+        version: link:../via
 
   packages/cluster:
     dependencies:

@@ -6,8 +6,11 @@ export type RemovalReason =
 
 /** Tells the process that a handler is tied to that the handler has gone. */
 export interface HandlerRemoved {
+  /** Tells it from the subject's other messages. */
   type: "handlerRemoved";
+  /** The handler's id. */
   id: string;
+  /** Why it went. */
   reason: RemovalReason;
 }
 

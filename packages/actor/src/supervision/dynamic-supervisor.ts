@@ -14,6 +14,7 @@ import type { Child, ChildInfo, ChildOptions, SupervisorOptions, Task } from "./
 export interface DynamicSupervisor extends Owned {
   /** Starts a child, side by side with other starts. Rejects with "LIMIT_REACHED" at the maximum. */
   startChild<T extends Owned>(child: Startable<T>, options?: ChildOptions): Promise<T>;
+  /** Starts a plain function as a child. */
   startChild(child: Task, options?: ChildOptions): Promise<Pid>;
   /** Stops the child that runs in that process, and forgets it. False if there is none. */
   stopChild(child: Owned): Promise<boolean>;
@@ -39,13 +40,12 @@ class UnorderedSupervisor extends Supervising<DynamicSupervisorMessage> {
   maxChildren = Infinity;
   private lastId = 0;
   private readonly slotOf = new WeakMap<Pid, Slot>();
-  /** Starts and stops run beside the mailbox, so that a slow one delays no other. */
-  private readonly underWay = new Map<Slot, Promise<unknown>>();
 
   protected init(): Work {
     return undefined;
   }
 
+  /** Starts and stops run beside the mailbox, so that a slow one delays no other. */
   protected react(message: DynamicSupervisorMessage): undefined {
     switch (message?.type) {
       case "children":
@@ -72,30 +72,17 @@ class UnorderedSupervisor extends Supervising<DynamicSupervisorMessage> {
     }
   }
 
-  private launch(slot: Slot): Promise<Owned> {
-    return this.track(
-      slot,
-      this.startSlot(slot).then((started) => {
-        this.slotOf.set(started.owner, slot);
-        return started;
-      }),
-    );
-  }
-
-  private track<T>(slot: Slot, work: Promise<T>): Promise<T> {
-    const over = (): void => {
-      if (this.underWay.get(slot) === done) this.underWay.delete(slot);
-    };
-    const done = work.then(over, over);
-    this.underWay.set(slot, done);
-    return work;
+  private async launch(slot: Slot): Promise<Owned> {
+    const started = await this.startSlot(slot);
+    this.slotOf.set(started.owner, slot);
+    return started;
   }
 
   private async dismiss(pid: Pid): Promise<boolean> {
     const slot = this.slotOf.get(pid);
     if (slot === undefined || slot.started?.owner !== pid) return false;
     this.slotOf.delete(pid);
-    await this.track(slot, slot.stop(this.self));
+    await slot.stop(this.self);
     this.retire(slot);
     return true;
   }
@@ -111,12 +98,8 @@ class UnorderedSupervisor extends Supervising<DynamicSupervisorMessage> {
     });
   }
 
-  protected async terminate(): Promise<void> {
-    const stopping = Array.from(this.slots.values(), async (slot) => {
-      await this.underWay.get(slot);
-      await slot.stop(this.self);
-    });
-    await Promise.all(stopping);
+  protected terminate(): Promise<void> {
+    return this.stopAll();
   }
 }
 

@@ -1,6 +1,5 @@
 import {
   type ExitReason,
-  exited,
   InvalidArgumentError,
   isAlive,
   isPid,
@@ -19,6 +18,7 @@ import {
 } from "@rollcall/process/runtime";
 import { InitFailedError } from "../errors.js";
 import type { Restart } from "../types.js";
+import { gone } from "./orphans.js";
 import { task } from "./task.js";
 import type { Child, ChildInfo, ChildOptions, Task } from "./types.js";
 
@@ -34,6 +34,7 @@ export class Slot {
   private readonly shutdown: number;
   /** What the latest start gave, until the supervisor has stopped it or dealt with its exit. */
   started: Owned | undefined = undefined;
+  private starting: Promise<void> | undefined = undefined;
   startedAt = 0;
   /** An exit that the supervisor asked for is no failure. */
   stopping = false;
@@ -73,7 +74,16 @@ export class Slot {
     );
   }
 
-  async start(supervisor: Self): Promise<Owned> {
+  start(supervisor: Self): Promise<Owned> {
+    const starting = this.launch(supervisor);
+    const over = (): void => {
+      this.starting = undefined;
+    };
+    this.starting = starting.then(over, over);
+    return starting;
+  }
+
+  private async launch(supervisor: Self): Promise<Owned> {
     this.awaitedRestart = undefined;
     this.startedAt = now();
     const started = await this.child.start(supervisor);
@@ -81,8 +91,8 @@ export class Slot {
       const cause = new InvalidArgumentError("what start() gives", "something with an owner", started);
       throw new InitFailedError(`the child ${describeValue(this.id)}`, cause);
     }
-    // A Startable of the user's own may not have linked, and must still not outlive the supervisor.
-    if (!supervisor.link(started.owner)) requestStop(started.owner, shutdown, supervisor.pid);
+    // A Startable of the user's own may not have linked.
+    supervisor.link(started.owner);
     defaultLabel(started.owner, this.id);
     this.started = started;
     return started;
@@ -91,13 +101,14 @@ export class Slot {
   /** Stops the child and calls off its restart. Resolves once it has exited, by the deadline or by a kill. */
   async stop(supervisor: Self): Promise<void> {
     this.awaitedRestart = undefined;
+    if (this.starting !== undefined) await this.starting;
     const pid = this.started?.owner;
     if (pid === undefined) return;
     this.stopping = true;
     requestStop(pid, shutdown, supervisor.pid);
     const deadline =
       this.shutdown === Infinity ? undefined : startTimer(this.shutdown, () => kill(pid), true);
-    await exited(pid);
+    await gone(pid);
     deadline?.cancel();
     this.started = undefined;
     this.stopping = false;

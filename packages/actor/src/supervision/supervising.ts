@@ -1,20 +1,13 @@
-import {
-  type ExitReason,
-  exited,
-  type Inbox,
-  type Owned,
-  type Pid,
-  type Self,
-  selector,
-} from "@rollcall/process";
+import { type ExitReason, type Inbox, type Owned, type Pid, type Self, selector } from "@rollcall/process";
 import { describeValue, report, runErrand } from "@rollcall/process/runtime";
 import { Behaviour, type Work } from "../behaviour.js";
 import { RestartLimitError } from "../errors.js";
+import { gone, leaveOrphans } from "./orphans.js";
 import type { RestartPolicy } from "./restart-policy.js";
 import type { Slot } from "./slot.js";
 import type { ChildInfo } from "./types.js";
 
-/** Exits are trapped only so that they spare the supervisor; it hears of a child's from `exited`. */
+/** Exits are trapped only so that they spare the supervisor; it hears of a child's from `gone`. */
 const trapped = Symbol("trapped exit");
 const ignoringExits = selector().selectExits(() => trapped);
 
@@ -43,8 +36,8 @@ export abstract class Supervising<M> extends Behaviour<M> {
 
   protected async startSlot(slot: Slot): Promise<Owned> {
     const started = await slot.start(this.self);
-    // `exited` also tells of a child that died before its start had settled.
-    exited(started.owner).then((reason) => this.inTurn(() => this.childExited(slot, started.owner, reason)));
+    // `gone` also tells of a child that died before its start had settled.
+    gone(started.owner).then((reason) => this.inTurn(() => this.childExited(slot, started.owner, reason)));
     return started;
   }
 
@@ -83,6 +76,20 @@ export abstract class Supervising<M> extends Behaviour<M> {
     report(`${self.pid} gave up.`, error, self.pid);
     this.stopSoon({ kind: "shutdown", detail: error });
     return undefined;
+  }
+
+  /** Stops every child side by side, each within its own deadline. */
+  protected async stopAll(): Promise<void> {
+    await Promise.all(Array.from(this.slots.values(), (slot) => slot.stop(this.self)));
+  }
+
+  override exited(reason: ExitReason): void {
+    super.exited(reason);
+    // A moment later, so that the links carry this exit's own reason to the children first.
+    leaveOrphans(
+      this.self.pid,
+      Promise.resolve().then(() => this.stopAll()),
+    );
   }
 
   snapshot(): ChildInfo[] {

@@ -29,6 +29,7 @@ export interface Supervisor extends Owned {
   children(): { id: string; pid: ChildInfo["pid"] }[];
   /** Starts one more child, after the others. If its start fails, it is not added. */
   addChild<T extends Owned>(spec: ChildSpec & { child: Startable<T> }): Promise<T>;
+  /** Starts one more task, or a child of any type. */
   addChild(spec: ChildSpec | TaskSpec): Promise<Owned>;
   /** Stops a child, and keeps it for `restartChild` unless it is temporary. False if there is no such child. */
   stopChild(id: string): Promise<boolean>;
@@ -59,10 +60,13 @@ export interface SupervisorSpec extends SupervisorOptions<SupervisorMessage> {
 class OrderedSupervisor extends Supervising<SupervisorMessage> {
   strategy: Strategy = "oneForOne";
   private starting: Slot | undefined = undefined;
+  /** For a child whose restart failed, the round that it held up. */
+  private readonly stalled = new WeakMap<Slot, readonly Slot[]>();
 
   protected async init(): Promise<void> {
     try {
       for (const slot of this.slots.values()) {
+        if (!isAlive(this.self.pid)) return;
         this.starting = slot;
         await this.startSlot(slot);
       }
@@ -96,16 +100,24 @@ class OrderedSupervisor extends Supervising<SupervisorMessage> {
 
   private async add(slot: Slot): Promise<Owned> {
     if (this.slots.has(slot.id)) throw new DuplicateIdError("child", slot.id);
-    const started = await this.startSlot(slot);
     this.slots.set(slot.id, slot);
-    return started;
+    try {
+      return await this.startSlot(slot);
+    } catch (error) {
+      this.slots.delete(slot.id);
+      throw error;
+    }
   }
 
   private async startAgain(id: string): Promise<Owned> {
     const slot = this.slots.get(id);
     if (slot === undefined) throw new UnknownIdError("child", id);
     await slot.stop(this.self);
-    return this.startSlot(slot);
+    try {
+      return await this.startSlot(slot);
+    } finally {
+      await this.resumeBehind(slot);
+    }
   }
 
   private async dismiss(id: string, forget: boolean): Promise<boolean> {
@@ -113,7 +125,13 @@ class OrderedSupervisor extends Supervising<SupervisorMessage> {
     if (slot === undefined) return false;
     await this.stopInReverse([slot]);
     if (forget) this.slots.delete(id);
+    await this.resumeBehind(slot);
     return true;
+  }
+
+  /** Starts the children that were waiting for this one's retry, which has been called off. */
+  private resumeBehind(slot: Slot): Promise<void> {
+    return this.startRound(this.stalled.get(slot) ?? []);
   }
 
   protected retire(slot: Slot): void {
@@ -136,6 +154,7 @@ class OrderedSupervisor extends Supervising<SupervisorMessage> {
         await this.startSlot(slot);
       } catch (error) {
         // The retry applies the strategy to this child, which covers the rest of the round.
+        this.stalled.set(slot, round);
         if (isAlive(this.self.pid)) this.restartFailed(slot, error);
         return;
       }

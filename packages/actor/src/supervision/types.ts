@@ -19,6 +19,7 @@ export interface ChildOptions {
 export interface ChildSpec extends ChildOptions {
   /** Unique within its supervisor. */
   id: string;
+  /** What is started. */
   child: Child;
 }
 
@@ -26,12 +27,15 @@ export interface ChildSpec extends ChildOptions {
 export interface TaskSpec extends ChildOptions {
   /** Unique within its supervisor. */
   id: string;
+  /** The function to run. */
   child: Task;
 }
 
 /** A child and the process that it runs in, if it runs. */
 export interface ChildInfo {
+  /** Its id within the supervisor. */
   id: string;
+  /** Undefined while it does not run. */
   pid: Pid | undefined;
 }
 

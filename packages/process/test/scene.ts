@@ -1,0 +1,53 @@
+import { kill, observe, processes, setCrashReporter, spawn } from "@rollcall/process";
+import { settled, useVirtualClock } from "@rollcall/process/testing";
+import { onTestFinished } from "vitest";
+
+/** Kills, after the test, whatever it leaves running. */
+export function killLeftovers() {
+  for (const pid of processes()) kill(pid);
+}
+
+/** A process that does nothing, and whose `self` the test uses. */
+export async function puppet(options?) {
+  let found: import("@rollcall/process").Self | undefined;
+  spawn((self) => {
+    found = self;
+    return new Promise(() => {});
+  }, options);
+  await settled();
+  return found;
+}
+
+export function recordCrashes() {
+  const crashes = [];
+  onTestFinished(setCrashReporter((crash) => crashes.push(crash)));
+  return crashes;
+}
+
+export function recordDeadLetters() {
+  const letters = [];
+  onTestFinished(
+    observe((event) => event.type === "deadLetter" && letters.push([event.message, event.cause])),
+  );
+  return letters;
+}
+
+export function virtualClock() {
+  const clock = useVirtualClock();
+  onTestFinished(clock.restore);
+  return clock;
+}
+
+/** The code that a promise rejects with. */
+export const codeOf = (promise) =>
+  promise.then(
+    (value) => `resolved with ${value}`,
+    (error) => error.code,
+  );
+
+export async function isCollected(reference: WeakRef<object>) {
+  await settled();
+  await settled();
+  globalThis.gc();
+  return reference.deref() === undefined;
+}
