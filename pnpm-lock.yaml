@@ -71,6 +71,9 @@ importers:
       '@rollcall/keys':
         specifier: workspace:^
         version: link:../keys
+      '@rollcall/via':
+        specifier: workspace:^
+        version: link:../via
       msgpackr:
         specifier: ^2.1.4
         version: 2.1.4

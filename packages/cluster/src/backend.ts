@@ -56,7 +56,7 @@ export interface Transport {
  * applied. Before `join`, `renew` and `commit` the engine ends the leases that have expired by its own clock.
  */
 export interface Coordination {
-  /** Takes a lease, ending any earlier incarnation of this instance. Begins a new epoch if data was lost. */
+  /** Takes a lease, or extends the one that this instance has. Begins a new epoch if data was lost. */
   join(request: JoinRequest): Promise<JoinReply>;
   /** Extends the lease. */
   renew(session: Session): Promise<Refusal | RenewReply>;
@@ -92,9 +92,11 @@ export interface Session {
 /** What a joining node remembers. */
 export interface JoinRequest {
   /** The epoch and highest position that it last saw, if it has been a member before. */
-  readonly seen?: { readonly epoch: string; readonly position: number };
+  readonly seen?: { readonly epoch: string; readonly position: number } | undefined;
   /** The member id to keep, which is granted only while the epoch is recovering. */
-  readonly resume?: string;
+  readonly resume?: string | undefined;
+  /** A member of this instance that has fenced itself, whose lease is ended first. */
+  readonly replaces?: string | undefined;
 }
 
 /** The engine's answer to a join. */
@@ -112,9 +114,12 @@ export type JoinReply =
   /** The namespace's members use another lease. */
   | { readonly status: "leaseDiffers"; readonly lease: number };
 
-/** Nothing was done: "lost" if the engine has lost data since the session joined, "expired" if its lease ended. */
+/**
+ * Nothing was done: "lost" if the engine has lost data since the session joined, "expired" if its lease ended,
+ * "recovering" for a commit while the epoch recovers.
+ */
 export interface Refusal {
-  readonly status: "lost" | "expired";
+  readonly status: "lost" | "expired" | "recovering";
 }
 
 /** A lease was extended. */
@@ -128,7 +133,7 @@ export interface RenewReply {
   readonly nextExpiry: number;
 }
 
-/** A batch was judged. A node sends none while the epoch is recovering. */
+/** A batch was judged. An empty one only asks for the position. */
 export interface CommitReply {
   readonly status: "ok";
   /** The end of the log. */
@@ -139,7 +144,7 @@ export interface CommitReply {
   readonly entry?: LogEntry | undefined;
 }
 
-/** Operations on different keys, whose conditions are all judged before any applies. */
+/** Operations that change no key twice, and whose conditions are all judged before any applies. */
 export type Transaction = readonly Operation[];
 
 /** One operation of a transaction. */

@@ -48,7 +48,7 @@ export interface NodeOptions {
 }
 
 /** A node of a cluster. Start it alone or in a supervisor; the handle stays valid across restarts. */
-export interface ClusterNode extends Startable<Owned> {
+export interface ClusterNode extends Startable<Owned>, AsyncDisposable {
   /** The name that it was given, or a generated one. */
   readonly name: string;
   /** The namespace that it joins. */

@@ -8,4 +8,5 @@ export type {
   TableOptions,
   WriteResult,
 } from "../store/types.js";
+export { runtimeOf } from "./runtime.js";
 export type { ClusterRuntime, Router, RouterOptions, Service, ServiceContext } from "./types.js";

@@ -19,13 +19,13 @@ export interface ClusterRuntime {
 
   /**
    * Applies the steps, which may span tables, all or none, and at most once however often the connection
-   * drops. Every condition is judged against the state before the write. The writes of one node apply in the
+   * drops. Every condition is judged against the state before the write, and no key may be changed twice. The writes of one node apply in the
    * order they were made, and those made together share one round trip.
    *
    * When it settles, with either outcome, this node's replica has caught up with it and the tables' subscribers
    * have been told. While the node is joining or the engine is away it waits, within the timeout (the node's by
    * default). It then rejects with code "ENGINE_UNAVAILABLE" if nothing was written, or "OUTCOME_UNKNOWN" if
-   * something may have been. A stopped node rejects with "NODE_NOT_RUNNING".
+   * something may have been; a subject's claim (a put `if` "absent") is then undone. A stopped node rejects with "NODE_NOT_RUNNING".
    */
   write(steps: readonly Step[], options?: WaitOptions): Promise<WriteResult>;
 
@@ -35,7 +35,7 @@ export interface ClusterRuntime {
   /** The service of that name: one handler on each node that serves it. */
   service<Q, R = void>(name: Key): Service<Q, R>;
 
-  /** Sends to the owners of a table's entries, by key and in order. A table has one router on each node. */
+  /** Sends to the owners of a table's entries, by key and in order. A table has one router on each node: asking again changes the options given. */
   router<V, M>(table: Table<V, M>, options?: RouterOptions): Router<M>;
 
   /**
@@ -91,9 +91,10 @@ export interface RouterOptions {
    * Called when even the engine knows no live owner, once at a time for each key, while that key's messages wait
    * in order. Start the owner or wait for it, then answer true to have the route read again. False makes the
    * messages dead letters and fails their calls with "NO_PROCESS"; a rejection fails them with that error.
-   * `signal` aborts once no message waits any longer.
+   * `signal` aborts once every waiting message has given up. `demanded` is true if any of them came through a
+   * demanding name; one that comes later than that gets a call of its own.
    */
-  readonly locate?: (key: Key, signal: AbortSignal) => MaybePromise<boolean>;
+  readonly locate?: (key: Key, signal: AbortSignal, demanded: boolean) => MaybePromise<boolean>;
   /** Milliseconds that a plain message may wait for a route; three leases by default. A call has its own timeout. */
   readonly patience?: number;
 }
@@ -109,13 +110,16 @@ export interface Router<M> {
   send(key: Key, message: M): void;
   /**
    * The key as an address for `send`, `call` and `stop`. Its `whereis` asks the engine and starts nothing,
-   * `register` claims the key if it is free, and `unregister` deletes its entry.
+   * `register` claims the key if it is free, and `unregister` deletes its entry. `demand` is passed on to `locate`.
    */
-  name(key: Key): Name<M>;
+  name(key: Key, demand?: boolean): Name<M>;
+  /** Settles once no message posted on this node waits for a route or a receipt; within the node's timeout by default. */
+  flushed(options?: WaitOptions): Promise<void>;
   /**
    * On the owner's node: from now on nothing is routed to the owner under this entry's token. Messages wait at
    * their senders until the key has a new token or none, so a message sent straight to the owner after this call
-   * is behind everything that was routed to it. To take messages again, put the entry with `newToken`.
+   * is behind everything that was routed to it. A put that keeps the token keeps the seal: to take
+   * messages again, put the entry with `newToken`.
    */
   seal(entry: Entry<unknown, M>): void;
 }

@@ -31,6 +31,8 @@ export interface Change<V = unknown, M = unknown> {
    * and so emptied its replica. "snapshot" when the node caught up in one step, and may have skipped versions.
    */
   readonly cause: "write" | "lease" | "snapshot";
+  /** False while more of this table's changes from the same atomic step are still to be told. */
+  readonly last: boolean;
 }
 
 /** What must be true of an entry for a write to apply. An entry whose owner is known to have exited is absent. */
@@ -45,7 +47,7 @@ export type Condition =
 export interface PutOptions<M = unknown> {
   /**
    * How long the entry lasts.
-   * - A subject, of any node: until its process exits or its node's lease ends. The write fails if either has.
+   * - A subject, of any node: until its process exits or its node's lease ends. The write fails if either is known to have.
    * - "node": until this node's lease ends.
    * - "durable": until it is deleted. If the engine loses its data, the nodes put it back from their replicas.
    */
