@@ -147,6 +147,25 @@ importers:
         specifier: workspace:^
         version: link:../process
 
+  packages/sworm:
+    dependencies:
+      '@rollcall/actor':
+        specifier: workspace:^
+        version: link:../actor
+      '@rollcall/keys':
+        specifier: workspace:^
+        version: link:../keys
+      '@rollcall/via':
+        specifier: workspace:^
+        version: link:../via
+    devDependencies:
+      '@rollcall/cluster':
+        specifier: workspace:^
+        version: link:../cluster
+      '@rollcall/process':
+        specifier: workspace:^
+        version: link:../process
+
   packages/via:
     devDependencies:
       '@rollcall/actor':
