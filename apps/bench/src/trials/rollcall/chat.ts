@@ -1,0 +1,2 @@
+import type { Trials } from "../measure.js";
+export const trials: Trials = {};
