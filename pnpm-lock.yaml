@@ -7,6 +7,16 @@ settings:
 importers:
 
   .:
+    dependencies:
+      ioredis:
+        specifier: ^6.2.0
+        version: 6.2.0
+      msgpackr:
+        specifier: ^2.1.4
+        version: 2.1.4
+      sorted-btree:
+        specifier: ^2.1.0
+        version: 2.1.0
     devDependencies:
       '@biomejs/biome':
         specifier: ^2.6.11
@@ -223,9 +233,6 @@ importers:
       '@microsoft/api-extractor':
         specifier: ^7.61.0
         version: 7.61.0(@types/node@20.19.43)
-      '@types/mdast':
-        specifier: ^4.0.4
-        version: 4.0.4
       esbuild:
         specifier: ^0.27.7
         version: 0.27.7

@@ -16,7 +16,8 @@ export default defineConfig({
   // Entries share chunks, so that a package holds one copy of its state.
   splitting: true,
   dts: true,
-  clean: true,
+  // Declarations take most of the time, so the apps are started after a build with --no-dts. That must not lose them.
+  clean: ["!**/*.d.ts"],
   // The root tsconfig.json maps packages to their sources, which would bundle them into each other.
   tsconfig: fileURLToPath(new URL("tsconfig.base.json", import.meta.url)),
 });

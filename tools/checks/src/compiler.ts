@@ -2,17 +2,22 @@ import { join } from "node:path";
 import ts from "typescript";
 import { root } from "./workspace.js";
 
+export const typeRoots: string[] = [join(root, "node_modules/@types")];
+
 /** The workspace's own options, under which the packages resolve to their sources. */
 function workspaceOptions(): ts.CompilerOptions {
   const { config } = ts.readConfigFile(join(root, "tsconfig.json"), ts.sys.readFile);
   const { options } = ts.parseJsonConfigFileContent(config, ts.sys, root);
-  return { ...options, typeRoots: [join(root, "node_modules/@types")] };
+  // An example may declare a variable only to show its type.
+  return { ...options, typeRoots, noUnusedLocals: false };
 }
 
-/** Compiles the files against the packages' sources. `texts` stands in for files that are not on disk. */
-export function compile(files: string[], texts: ReadonlyMap<string, string> = new Map()): ts.Program {
-  // An example may declare a variable only to show its type.
-  const options = { ...workspaceOptions(), noUnusedLocals: false };
+/** Compiles the files, by default against the packages' sources. `texts` stands in for files that are not on disk. */
+export function compile(
+  files: string[],
+  texts: ReadonlyMap<string, string> = new Map(),
+  options: ts.CompilerOptions = workspaceOptions(),
+): ts.Program {
   const host = ts.createCompilerHost(options, true);
   host.readFile = (path) => texts.get(path) ?? ts.sys.readFile(path);
   return ts.createProgram(files, options, host);
@@ -35,6 +40,11 @@ export function problemsIn(program: ts.Program, path: string): TypeProblem[] {
 
 export function parse(text: string): ts.SourceFile {
   return ts.createSourceFile("text.ts", text, ts.ScriptTarget.Latest, true);
+}
+
+/** What the text imports or re-exports from, types included. */
+export function importsOf(text: string): string[] {
+  return ts.preProcessFile(text).importedFiles.map((file) => file.fileName);
 }
 
 /** The node and all below it, in the order of the text. */

@@ -62,6 +62,20 @@ export const packages: Package[] = readdirSync(join(root, "packages"))
 
 export const entries: Entry[] = packages.flatMap((each) => each.entries);
 
+const NEEDS_NODE = /^@rollcall\/(cluster|redis|sworm)(\/|$)|\/(cluster|node)$/;
+
+/** Whether the entry must run in a browser too, and so do without Node and the cluster's packages. */
+export function isLocal(specifier: string): boolean {
+  return !NEEDS_NODE.test(specifier);
+}
+
+export const localPackages: Package[] = packages.filter(({ manifest }) => isLocal(manifest.name));
+
+/** The package that an import names: "@rollcall/via" for "@rollcall/via/testing". */
+export function packageOf(specifier: string): string {
+  return specifier.split("/", specifier.startsWith("@") ? 2 : 1).join("/");
+}
+
 /** The files that a commit of everything would hold, relative to the root. */
 export function repositoryFiles(...patterns: string[]): string[] {
   const args = ["ls-files", "-z", "--cached", "--others", "--exclude-standard", "--", ...patterns];

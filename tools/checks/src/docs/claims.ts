@@ -42,13 +42,14 @@ function squeeze(text: string): string {
   return text.replace(/\s+/g, " ").trim();
 }
 
-/** What is wrong with the claims, given the output. A line that runs often may list its outputs with ", ". */
-export function falseClaims(claims: string[], stdout: string): string[] {
-  return claims.map(squeeze).flatMap((claim, id) => {
+/** Throws unless the output bears out every claim. A line that runs often may list its outputs with ", ". */
+export function checkClaims(claims: string[], stdout: string): void {
+  const wrong = claims.map(squeeze).flatMap((claim, id) => {
     const between = new RegExp(`(?<=${MARK}${id}\n)[^${MARK}]*`, "g");
     const printed = (stdout.match(between) ?? []).map(squeeze);
     if (printed.length === 0) return [`expected "${claim}", but the line never ran`];
     if (printed.every((text) => text === claim) || printed.join(", ") === claim) return [];
     return [`expected "${claim}", but it printed "${printed.join(", ")}"`];
   });
+  if (wrong.length > 0) throw new Error(wrong.join("\n"));
 }

@@ -1,23 +1,25 @@
 import { randomUUID } from "node:crypto";
 import { rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { execute, type Output } from "../execute.js";
-import { falseClaims, instrument } from "./claims.js";
+import { transform } from "esbuild";
+import { execute } from "../execute.js";
+import { checkClaims, instrument } from "./claims.js";
+
+/** Node as it must be started for the packages to resolve to their sources, anywhere in the workspace. */
+export const nodeOnSources: string[] = [process.execPath, "--import", "tsx"];
 
 /** Runs the example as a module of `directory`. Rejects unless it ends well, by itself, and its claims are true. */
 export async function runExample(
   example: string,
   directory: string,
-  cwd: string = directory,
-): Promise<Output> {
+  [node = process.execPath, ...flags]: string[] = [],
+): Promise<void> {
   const { code, claims } = instrument(example);
-  const file = join(directory, `example-${randomUUID()}.mts`);
-  await writeFile(file, code);
+  const file = join(directory, `example-${randomUUID()}.mjs`);
+  await writeFile(file, (await transform(code, { loader: "ts", target: "node20" })).code);
   try {
-    const output = await execute(process.execPath, ["--import", "tsx", file], { cwd, timeout: 60_000 });
-    const wrong = falseClaims(claims, output.stdout);
-    if (wrong.length > 0) throw new Error(wrong.join("\n"));
-    return output;
+    const { stdout } = await execute(node, [...flags, file], { cwd: directory, timeout: 60_000 });
+    checkClaims(claims, stdout);
   } finally {
     await rm(file);
   }

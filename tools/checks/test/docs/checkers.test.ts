@@ -9,7 +9,7 @@ import { parsePage } from "../../src/docs/markdown.js";
 import { runExample } from "../../src/docs/run-example.js";
 import { root } from "../../src/workspace.js";
 
-const run = (code) => runExample(code, tmpdir(), root);
+const run = (code) => runExample(code, tmpdir());
 const file = join(root, "tools/checks/sample.mts");
 const compileText = (text) => compile([file], new Map([[file, text]]));
 

@@ -1,0 +1,10 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { buildPackages } from "../build.js";
+import { SIZE_TABLE, sizeTable } from "../release/sizes.js";
+import { readText, root } from "../workspace.js";
+
+await buildPackages();
+const table = await sizeTable();
+writeFileSync(join(root, "docs/packages.md"), readText("docs/packages.md").replace(SIZE_TABLE, table));
+console.log(table);
