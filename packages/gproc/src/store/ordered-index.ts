@@ -9,7 +9,7 @@ const BTree = sortedBtree.default ?? sortedBtree;
 export type Gap = (row: Position) => number;
 
 export function comparePositions(a: Position, b: Position): number {
-  return compareKeys(a.key, b.key) || a.sequence - b.sequence;
+  return compareKeys(a.key, b.key) || a.sequence - b.sequence || compareKeys(a.tie, b.tie);
 }
 
 function compare(a: Row | Gap, b: Row | Gap): number {

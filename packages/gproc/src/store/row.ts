@@ -20,6 +20,8 @@ export interface Position {
   readonly key: Key;
   /** Orders the rows of one key. */
   readonly sequence: number;
+  /** Orders those of one sequence, which in the global scope is shared by all the rows of one write. */
+  readonly tie: string;
 }
 
 export class Row implements Content, Position {
@@ -33,6 +35,7 @@ export class Row implements Content, Position {
     public owner: Owner,
     content: Content,
     readonly sequence: number,
+    readonly tie = "",
   ) {
     this.value = content.value;
     this.initial = content.initial;

@@ -56,7 +56,7 @@ export class Search {
 
   /** The nearest key beyond this one that has a match. */
   keyPast(key: Key | undefined, reverse: boolean): Key | undefined {
-    const from = key === undefined ? undefined : { key, sequence: reverse ? -Infinity : Infinity };
+    const from = key === undefined ? undefined : { key, sequence: reverse ? -Infinity : Infinity, tie: "" };
     const [row] = this.walk(from, reverse);
     return row?.key;
   }
