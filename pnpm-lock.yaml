@@ -100,6 +100,10 @@ importers:
       '@rollcall/process':
         specifier: workspace:^
         version: link:../../packages/process
+    devDependencies:
+      '@rollcall/cluster':
+        specifier: workspace:^
+        version: link:../../packages/cluster
 
   packages/actor:
     devDependencies:
@@ -144,6 +148,9 @@ importers:
       '@rollcall/actor':
         specifier: workspace:^
         version: link:../actor
+      '@rollcall/cluster':
+        specifier: workspace:^
+        version: link:../cluster
       '@rollcall/process':
         specifier: workspace:^
         version: link:../process

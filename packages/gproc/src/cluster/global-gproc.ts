@@ -1,7 +1,7 @@
 import type { ClusterNode } from "@rollcall/cluster";
 import { runtimeOf } from "@rollcall/cluster/runtime";
 import { formatKey, type Key } from "@rollcall/keys";
-import type { Owned } from "@rollcall/process";
+import type { Pid } from "@rollcall/process";
 import { tablesOver } from "../gproc.js";
 import { textArgument } from "../tables/arguments.js";
 import { Prefixes } from "../tables/prefixes.js";
@@ -31,7 +31,7 @@ export function createGlobalGproc<M = unknown, V = unknown>(
     names: new ClusterNames<M, V, Key>(writer, Prefixes.none),
     ...tablesOver<M, V, "global">(writer, options),
     sync: (wait) => runtime.sync(wait),
-    async start(parent): Promise<Owned> {
+    async start(parent): Promise<Pid> {
       await node.ready();
       await runtime.sync();
       return spawnChild(parent, `global gproc ${formatKey(scope)}`);

@@ -1,10 +1,10 @@
-import type { ClusterNode } from "@rollcall/cluster";
+import { type ClusterNode, NotServedError } from "@rollcall/cluster";
 import { runtimeOf, type Service } from "@rollcall/cluster/runtime";
 import { assertKey, formatKey, freezeKey, type Key } from "@rollcall/keys";
 import {
   InvalidArgumentError,
-  type Owned,
   onExit,
+  type Pid,
   type Self,
   type Subject,
   type WaitOptions,
@@ -35,6 +35,7 @@ export function connectGproc<M, V>(
 class Peers<M, V> implements GprocPeers<M, V> {
   private readonly waits: Service<Key, Omit<RemoteOwner<M, V>, "node">>;
   private readonly broadcasts: Service<readonly [TableName, Key, M], void>;
+  private readonly answering = new Set<AbortController>();
   private readonly cancellations = new Map<number, () => void>();
 
   constructor(
@@ -47,20 +48,19 @@ class Peers<M, V> implements GprocPeers<M, V> {
     this.broadcasts = runtime.service(["gproc", scope, "broadcast"]);
   }
 
-  async start(parent?: Self): Promise<Owned> {
+  async start(parent?: Self): Promise<Pid> {
     const { gproc } = this;
     await this.node.ready();
-    const stopping = new AbortController();
     const ends = [
-      this.waits.serve((key, { signal }) => this.answer(key, signal, stopping.signal)),
+      this.waits.serve((key, { signal }) => this.answer(key, signal)),
       this.broadcasts.serve(([table, key, message]) => {
         gproc[checkChoice("the table", table, TABLES)].send(key, message);
       }),
     ];
     const child = spawnChild(parent, `gproc peers ${formatKey(this.scope)}`);
-    onExit(child.owner, () => {
+    onExit(child, () => {
       for (const end of ends) end();
-      stopping.abort();
+      for (const waiting of this.answering) waiting.abort();
     });
     return child;
   }
@@ -121,23 +121,19 @@ class Peers<M, V> implements GprocPeers<M, V> {
     this.broadcasts.notify(members, [table, key, message]);
   }
 
-  /** Waits for another node, until it gives up or this one stops serving. */
-  private answer(
-    key: Key,
-    caller: AbortSignal,
-    serving: AbortSignal,
-  ): Promise<Omit<RemoteOwner<M, V>, "node">> {
-    return wait(
-      () => `the name ${formatKey(key)} on a node that has stopped serving it`,
-      { signal: serving },
-      (resolve, reject) => {
-        const waiting = new AbortController();
-        const giveUp = (): void => waiting.abort();
-        caller.addEventListener("abort", giveUp);
-        this.gproc.names.waitFor(key, { signal: waiting.signal }).then(resolve, reject);
-        return giveUp;
-      },
-    );
+  /** Waits on behalf of another node, until it gives up or this one stops serving. */
+  private async answer(key: Key, caller: AbortSignal): Promise<Omit<RemoteOwner<M, V>, "node">> {
+    const waiting = new AbortController();
+    caller.addEventListener("abort", () => waiting.abort());
+    this.answering.add(waiting);
+    try {
+      return await this.gproc.names.waitFor(key, { signal: waiting.signal });
+    } catch (error) {
+      if (!waiting.signal.aborted) throw error;
+      throw new NotServedError(formatKey(["gproc", this.scope, "wait"]), this.node.name);
+    } finally {
+      this.answering.delete(waiting);
+    }
   }
 }
 

@@ -1,5 +1,5 @@
 import type { Key } from "@rollcall/keys";
-import type { Owned, Self, Subject, WaitOptions } from "@rollcall/process";
+import type { Owned, Pid, Self, Subject, WaitOptions } from "@rollcall/process";
 import type { NameRegistry } from "@rollcall/via";
 import type { Tables } from "../types/gproc.js";
 import type { NameTable } from "../types/tables.js";
@@ -24,7 +24,7 @@ export interface GlobalGproc<M, V> extends Tables<M, V, "global"> {
   /** Keys with one owner in the whole cluster. */
   readonly names: GlobalNames<M, V>;
   /** Settles once the node is up and the replica is current, so that children listed after it can rely on both. */
-  start(parent?: Self): Promise<Owned>;
+  start(parent?: Self): Promise<Pid>;
   /** Settles once the replica holds every write that had returned, on any node, when this was called. */
   sync(options?: WaitOptions): Promise<void>;
 }
@@ -47,7 +47,7 @@ export type RemoteWaitEvent<M, V> =
 /** Reaches the local gprocs that other nodes have connected under the same scope. Nodes are given by name. */
 export interface GprocPeers<M, V> {
   /** Lets other nodes reach this node's gproc, for as long as the process that it starts lives. */
-  start(parent?: Self): Promise<Owned>;
+  start(parent?: Self): Promise<Pid>;
   /** Waits for a local name on that node. Rejects with "NODE_UNREACHABLE" or "NOT_SERVED" if it cannot be asked. */
   waitFor(node: string, key: Key, options?: WaitOptions): Promise<RemoteOwner<M, V>>;
   /** Waits for a local name on whichever of the nodes has it first. Rejects once none of them can be asked. */

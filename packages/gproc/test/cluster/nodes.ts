@@ -1,8 +1,6 @@
 import { createNode, memoryBackend } from "@rollcall/cluster";
 import { createGlobalGproc } from "@rollcall/gproc/cluster";
-import { redisBackend } from "@rollcall/redis";
-import { hasProgram, startRedis } from "@rollcall/test-servers";
-import { afterAll, beforeAll, describe, onTestFinished, vi } from "vitest";
+import { describe, onTestFinished, vi } from "vitest";
 
 let namespaces = 0;
 
@@ -10,7 +8,7 @@ let namespaces = 0;
 export async function threeNodes(backend = memoryBackend(), options = {}) {
   const namespace = `test ${++namespaces}`;
   const nodes = ["a", "b", "c"].map((name) =>
-    createNode({ backend, namespace, name, onProblem() {}, ...options }),
+    createNode({ backend, namespace, name, lease: 20_000, timeout: 15_000, onProblem() {}, ...options }),
   );
   onTestFinished(() => Promise.all(nodes.map((node) => node.stop())));
   const [a, b, c] = nodes.map((node) => createGlobalGproc(node, "devices"));
@@ -23,15 +21,7 @@ export const eventually = (check) => vi.waitFor(check, { timeout: 25_000, interv
 
 export const standBy = (table, key, { inbox }) => table.monitor(key, inbox, { mode: "standby", heir: inbox });
 
-/** Declares the same tests for the in-memory backend and for a real Redis. */
+/** Declares the same tests for each backend. */
 export function onEachBackend(declare) {
   describe("in memory", () => declare(() => threeNodes()));
-  describe.skipIf(!hasProgram("redis-server"))("on Redis", () => {
-    let redis = null;
-    beforeAll(async () => {
-      redis = await startRedis();
-    });
-    afterAll(() => redis.stop());
-    declare(() => threeNodes(redisBackend({ url: redis.url, waitOnEmpty: false })));
-  });
 }

@@ -32,13 +32,17 @@ onEachBackend((cluster) => {
   });
 
   test("a wait fails at its timeout, or as soon as no node can answer", async () => {
-    const { a, nodes, running } = await connected();
+    const { a, nodes, locals, running } = await connected();
     await expect(a.waitFor("b", "k", { timeout: 10 })).rejects.toEqual(coded("TIMEOUT"));
     await expect(a.waitFor("nobody", "k")).rejects.toEqual(coded("NODE_UNREACHABLE"));
     await expect(a.waitForAny([], "k")).rejects.toEqual(coded("INVALID_ARGUMENT"));
     const waiting = a.waitForAny(["b", "c"], "k").catch((error) => error);
-    await expect(a.waitFor("b", "k", { timeout: 10 })).rejects.toThrow();
+    const interrupted = a.waitFor("b", "k").catch((error) => error);
+    // Requests keep their order, so the answer to this one shows that those before it are waiting.
+    locals[1].names.register("other", running[1]);
+    await a.waitFor("b", "other");
     await stop(running[1]);
+    expect(await interrupted).toEqual(coded("NOT_SERVED"));
     await expect(a.waitFor("b", "k")).rejects.toEqual(coded("NOT_SERVED"));
     await nodes[2].stop();
     expect(await waiting).toEqual(coded("NODE_UNREACHABLE"));
