@@ -43,6 +43,18 @@ export function schedule(runnable: Runnable): void {
   }
 }
 
+/** Runs a task that never throws from the queue, as one step. */
+export function scheduleTask(task: () => void): void {
+  schedule({
+    queued: false,
+    nextToRun: undefined,
+    turn() {
+      task();
+      step();
+    },
+  });
+}
+
 /** Counts one step against the budget. False once it is spent. */
 export function step(): boolean {
   if (--stepsToReading === 0) readTime();

@@ -12,6 +12,7 @@ import { link, Process, processOf, unlink } from "./process.js";
 import { Receive } from "./receive.js";
 import { schedule } from "./run-queue.js";
 import { checkMonitor } from "./selector.js";
+import { containedController } from "./signal.js";
 import type {
   Address,
   ExitReason,
@@ -117,7 +118,7 @@ export class ProcessSelf implements Self {
   get signal(): AbortSignal {
     const { pid } = this;
     if (pid.controller === undefined) {
-      pid.controller = new AbortController();
+      pid.controller = containedController(pid);
       if (pid.reason !== undefined) pid.controller.abort(new ExitedError(pid, pid.reason));
     }
     return pid.controller.signal;

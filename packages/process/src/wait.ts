@@ -2,6 +2,7 @@ import { checkDuration } from "./checks.js";
 import { Deadline, type Expiring } from "./clock.js";
 import { AbortedError, ExitedError, InvalidArgumentError, RollcallError, TimeoutError } from "./errors.js";
 import type { Process } from "./process.js";
+import { scheduleTask } from "./run-queue.js";
 import { OWN, Tie } from "./ties.js";
 import type { ExitReason, Result, WaitOptions } from "./types.js";
 
@@ -90,7 +91,8 @@ export abstract class Wait<T> extends Tie implements Expiring {
   }
 
   fail(error: unknown): void {
-    if (this.settle()) this.rejectPromise(error);
+    // Through the run queue, so that a loop that retries a failing wait spends the budget like any other.
+    if (this.settle()) scheduleTask(() => this.rejectPromise(error));
   }
 
   expire(): void {
@@ -104,7 +106,7 @@ export abstract class Wait<T> extends Tie implements Expiring {
   hostExited(host: Process, reason: ExitReason): void {
     // The process may never have awaited it, and its exit must not be an unhandled rejection.
     this.promise.catch(ignore);
-    this.fail(new ExitedError(host, reason));
+    if (this.settle()) this.rejectPromise(new ExitedError(host, reason));
   }
 }
 

@@ -164,6 +164,19 @@ test("at an exit the signal aborts, finally runs, and a loop that swallows error
   expect(crashes).toEqual([]);
 });
 
+test("an abort listener that throws is reported, and one that was removed does not run", async () => {
+  const crashes = recordCrashes();
+  const { signal, pid } = await puppet();
+  const removed = vi.fn();
+  const joined = AbortSignal.any([signal]);
+  signal.addEventListener("abort", removed);
+  signal.removeEventListener("abort", removed);
+  signal.addEventListener("abort", () => JSON.parse("{"));
+  signal.onabort = () => JSON.parse("{");
+  kill(pid);
+  expect([crashes.length, removed.mock.calls, joined.aborted]).toEqual([2, [], true]);
+});
+
 test("waits that were never awaited are no unhandled rejection, and hold no timer", async () => {
   const clock = virtualClock();
   const silent = await puppet();

@@ -1,6 +1,6 @@
 import { spawnSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
-import { call, kill, newName, run, sendAfter, spawn } from "@rollcall/process";
+import { call, kill, newName, run, sendAfter, spawn, tryCall } from "@rollcall/process";
 import { probe, settled } from "@rollcall/process/testing";
 import { afterEach, expect, test, vi } from "vitest";
 import { codeOf, killLeftovers, puppet, virtualClock } from "./scene.js";
@@ -89,6 +89,21 @@ test.each([
   later(tick, 1);
   for (let calls = 0; ticks < 3 && calls < 5_000_000; calls++) await call(name, {});
   expect(ticks).toBe(3);
+});
+
+test.each([
+  ["a name with no holder", () => tryCall(newName("nobody"), {})],
+  ["a full mailbox", (self) => tryCall(self.pid, {})],
+  ["an aborted receive", (self) => self.tryReceive(self.inbox(), { signal: AbortSignal.abort() })],
+])("a loop that retries %s lets the event loop turn", async (_, attempt) => {
+  const self = await puppet({ mailbox: { limit: 1 } });
+  self.pid.send("filler");
+  let turned = false;
+  setTimeout(() => {
+    turned = true;
+  }, 1);
+  for (let tries = 0; !turned && tries < 100_000; tries++) await attempt(self);
+  expect(turned).toBe(true);
 });
 
 test("a process that feeds itself for ever starves neither its neighbours nor timers", async () => {
