@@ -15,6 +15,7 @@ import { ContractViolationError } from "./errors.js";
 
 /** A fresh, running registry, and how to get rid of it. */
 export interface ContractSetup<K> {
+  /** The registry under test. */
   registry: NameRegistry<K, unknown, never>;
   /** Runs after the case, whether or not it passed. */
   dispose?: () => unknown;
@@ -30,6 +31,7 @@ export interface ContractOptions<K> {
 
 /** One test, to hand to any test runner. */
 export interface ContractCase {
+  /** A sentence about the behaviour that it checks. */
   readonly title: string;
   /** Rejects if the registry breaks the contract. */
   readonly run: () => Promise<void>;
