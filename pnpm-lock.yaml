@@ -83,6 +83,34 @@ importers:
         specifier: ^8.18.0
         version: 8.18.2
 
+  apps/chat:
+    dependencies:
+      '@rollcall/actor':
+        specifier: workspace:^
+        version: link:../../packages/actor
+      '@rollcall/gproc':
+        specifier: workspace:^
+        version: link:../../packages/gproc
+      '@rollcall/group-registry':
+        specifier: workspace:^
+        version: link:../../packages/group-registry
+      '@rollcall/process':
+        specifier: workspace:^
+        version: link:../../packages/process
+      '@rollcall/reki':
+        specifier: workspace:^
+        version: link:../../packages/reki
+      ws:
+        specifier: ^8.18.0
+        version: 8.23.4
+    devDependencies:
+      '@types/ws':
+        specifier: ^8.18.1
+        version: 8.18.2
+      playwright-core:
+        specifier: ^1.66.1
+        version: 1.66.1
+
   apps/conformance:
     dependencies:
       '@rollcall/actor':
