@@ -55,6 +55,10 @@ export class Instance {
     return this.route !== undefined && this.succession.exit === undefined && !isStopping(this.pid as Pid);
   }
 
+  isStarting(pid: Pid): boolean {
+    return this.subject === undefined && pid === (this.pid ?? newestChild(this.claim.keeper.pid));
+  }
+
   /** Leaves nothing running if it rejects. */
   async start(definition: Definition, args: unknown): Promise<Subject<unknown>> {
     const { key, keeper } = this.claim;

@@ -129,7 +129,7 @@ export class SwormHandle<K extends Key, M> implements Sworm<K, M>, PostsByName<K
     const { runtime, tables } = this.#scope;
     const tenure = this.#run().host.tenures.get(key);
     // A worker may take its own key as its name.
-    if (tenure?.instance?.pid === subject.owner) return tenure.instance.subject === undefined;
+    if (tenure?.instance?.isStarting(subject.owner)) return true;
     const result = await runtime.write([
       tables.routes.put(key, { v: FORMAT }, { owner: subject as Subject<unknown>, if: "absent" }),
       tables.claims.check(key, "absent"),

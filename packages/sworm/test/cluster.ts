@@ -61,12 +61,15 @@ export function openCluster(lease = 30_000) {
   const starts: Start[] = [];
   const latest = new Map<string, Start>();
   const overlaps: string[] = [];
-  const hooks = { init: (_key: Key, _context: Context<Message>, _worker: WorkerContext<State>): unknown => undefined };
+  const hooks = {
+    init: (_key: Key, _context: Context<Message>, _worker: WorkerContext<State>): unknown => undefined,
+  };
 
   function worker(key: Key, context: WorkerContext<State>) {
     return counter(key, context, (own) => {
       const before = latest.get(formatKey(key));
-      if (before && (isAlive(before.pid) || before.context.token >= context.token)) overlaps.push(formatKey(key));
+      if (before && (isAlive(before.pid) || before.context.token >= context.token))
+        overlaps.push(formatKey(key));
       starts.push({ key, pid: own.self.pid, context });
       latest.set(formatKey(key), { key, pid: own.self.pid, context });
       return hooks.init(key, own, context);

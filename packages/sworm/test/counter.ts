@@ -24,7 +24,11 @@ export type Message =
   | { type: "crash" }
   | { type: "quit"; reason?: ExitReason };
 
-export function counter(_key: Key, worker: WorkerContext<State>, init?: (context: Context<Message>) => unknown) {
+export function counter(
+  _key: Key,
+  worker: WorkerContext<State>,
+  init?: (context: Context<Message>) => unknown,
+) {
   return actor<State, Message>({
     async init(context) {
       await init?.(context);

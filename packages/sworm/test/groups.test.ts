@@ -70,6 +70,8 @@ test("a worker's successors stay in its groups after a crash, a move and its nod
     await eventually(() => expect(cluster.starts).toHaveLength(index + 2));
     const { token } = await status(client, key);
     const members = client.sworm.members("g");
-    expect(await Promise.all(members.map((member) => call(member, { type: "status" })))).toMatchObject([{ token }]);
+    expect(await Promise.all(members.map((member) => call(member, { type: "status" })))).toMatchObject([
+      { token },
+    ]);
   }
 });

@@ -11,7 +11,8 @@ const names = ["a", "b", "c"];
 function stream({ node, sworm }: Peer, keys: Key[], label = node.name) {
   let sent = 0;
   const send = () => {
-    for (const key of keys) (sent % 2 ? via(sworm, key) : sworm.ref(key)).send({ type: "note", item: [label, sent] });
+    for (const key of keys)
+      (sent % 2 ? via(sworm, key) : sworm.ref(key)).send({ type: "note", item: [label, sent] });
     sent++;
     next = setImmediate(send);
   };
@@ -128,7 +129,10 @@ test("a temporary worker moves like any other", async () => {
   const key = keyOn("b", ["a", "b"]);
   await b.sworm.register(key);
   await b.sworm.drain();
-  expect(await call(via(a.sworm, key), { type: "status" })).toMatchObject({ node: "a", restoredFrom: "handoff" });
+  expect(await call(via(a.sworm, key), { type: "status" })).toMatchObject({
+    node: "a",
+    restoredFrom: "handoff",
+  });
 });
 
 test("a worker that finishes over the messages ahead of its move is not started again", async () => {
@@ -158,7 +162,10 @@ test("a worker that is starting when its node is drained moves once it has start
   await cluster.backend.settled();
   held.open();
   await drained;
-  expect(await call(await registered, { type: "status" })).toMatchObject({ node: "a", restoredFrom: "handoff" });
+  expect(await call(await registered, { type: "status" })).toMatchObject({
+    node: "a",
+    restoredFrom: "handoff",
+  });
 });
 
 test("a hand-written worker takes part in a handoff by trapping exits", async () => {
@@ -170,11 +177,14 @@ test("a hand-written worker takes part in a handoff by trapping exits", async ()
         parent?.spawn(async (self) => {
           const inbox = self.inbox<number>();
           const numbers = context.restored ?? [];
-          const next = selector().select(inbox).selectExits(() => undefined);
+          const next = selector()
+            .select(inbox)
+            .selectExits(() => undefined);
           seen.push(context.restored && [...numbers]);
           self.trapExits(true);
           resolve(inbox);
-          for (let n = await self.receive(next); n !== undefined; n = await self.receive(next)) numbers.push(n);
+          for (let n = await self.receive(next); n !== undefined; n = await self.receive(next))
+            numbers.push(n);
           context.handOff(numbers);
         });
       }),

@@ -28,7 +28,7 @@ describe("rendezvous hashing", () => {
 
   test("places never change from one release to the next", () => {
     const places = range(24).map((n) => rendezvous(n % 2 ? `key${n}` : ["key", n], ["a", "b", "c"]));
-    expect(places.join("")).toMatchInlineSnapshot();
+    expect(places.join("")).toMatchInlineSnapshot(`"cccaacabaaacbcbcccbbcccc"`);
   });
 });
 
@@ -37,7 +37,9 @@ describe("placement", () => {
     const cluster = useCluster();
     const { worker } = cluster;
     await cluster.addWith("a", (node) => createSworm(node, "test", { workers: { old: worker } }));
-    await cluster.addWith("b", (node) => createSworm(node, "test", { workers: { old: worker, new: worker } }));
+    await cluster.addWith("b", (node) =>
+      createSworm(node, "test", { workers: { old: worker, new: worker } }),
+    );
     const { sworm } = await cluster.addWith("c", (node) =>
       createSworm(node, "test", { workers: { old: worker, new: worker }, host: false }),
     );

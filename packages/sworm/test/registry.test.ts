@@ -76,7 +76,9 @@ describe("starting", () => {
     expect(args.words).toEqual(["hello", "bye"]);
     expect(await a.sworm.lookupOrStart("ada")).toBe(a.sworm.lookup("ada"));
     await expect(a.sworm.lookupOrStart("bob")).rejects.toMatchObject({ code: "UNKNOWN_WORKER" });
-    await expect(call(a.sworm.ref("bob"), { type: "greet" })).rejects.toMatchObject({ code: "UNKNOWN_WORKER" });
+    await expect(call(a.sworm.ref("bob"), { type: "greet" })).rejects.toMatchObject({
+      code: "UNKNOWN_WORKER",
+    });
     await expect(a.sworm.register("bob", { worker: "constructor" } as never)).rejects.toMatchObject({
       code: "UNKNOWN_WORKER",
     });
@@ -90,7 +92,9 @@ describe("starting", () => {
     const peers = await cluster.addAll(names);
     const held = gate();
     cluster.hooks.init = () => held.opened.then(() => Promise.reject(new Error("no database")));
-    const attempts = Promise.allSettled(peers.flatMap((peer) => [peer.sworm.lookupOrStart("key"), status(peer, "key")]));
+    const attempts = Promise.allSettled(
+      peers.flatMap((peer) => [peer.sworm.lookupOrStart("key"), status(peer, "key")]),
+    );
     await cluster.backend.settled();
     held.open();
     for (const attempt of await attempts) {
@@ -130,7 +134,8 @@ describe("starting", () => {
     const key = keyOn("b", names);
     await expect(call(via(a.sworm, key), { type: "status" })).rejects.toMatchObject({ code: "NO_PROCESS" });
     expect(await a.sworm.ref(key).whereis()).toBeUndefined();
-    for (const item of range(20)) (item % 2 ? via(a.sworm, key) : a.sworm.ref(key)).send({ type: "note", item });
+    for (const item of range(20))
+      (item % 2 ? via(a.sworm, key) : a.sworm.ref(key)).send({ type: "note", item });
     expect((await status(a, key)).log).toEqual(range(20));
   });
 
@@ -149,18 +154,21 @@ describe("starting", () => {
 });
 
 describe("stopping", () => {
-  test.for(["stop", "unregister"] as const)("%s from any node ends a worker and its checkpoint", async (end) => {
-    const cluster = useCluster();
-    const [a, , c] = await cluster.addAll(names, { restart: "permanent" });
-    const key = keyOn("b", names);
-    await increment(a, key);
-    expect(await c.sworm[end](key)).toBe(true);
-    expect(isAlive(cluster.starts[0]!.pid)).toBe(false);
-    expect(c.sworm.lookup(key)).toBeUndefined();
-    expect(await a.sworm[end](key)).toBe(false);
-    expect(await a.sworm.registered()).toEqual([]);
-    expect(await increment(a, key)).toBe(1);
-  });
+  test.for(["stop", "unregister"] as const)(
+    "%s from any node ends a worker and its checkpoint",
+    async (end) => {
+      const cluster = useCluster();
+      const [a, , c] = await cluster.addAll(names, { restart: "permanent" });
+      const key = keyOn("b", names);
+      await increment(a, key);
+      expect(await c.sworm[end](key)).toBe(true);
+      expect(isAlive(cluster.starts[0]!.pid)).toBe(false);
+      expect(c.sworm.lookup(key)).toBeUndefined();
+      expect(await a.sworm[end](key)).toBe(false);
+      expect(await a.sworm.registered()).toEqual([]);
+      expect(await increment(a, key)).toBe(1);
+    },
+  );
 
   test("a worker that is still starting can be stopped", async () => {
     const cluster = useCluster();
@@ -249,7 +257,11 @@ describe("listing", () => {
     expect(c.sworm.registration(key)?.node).toBe("b");
     await c.sworm.stop(key);
     expect(c.sworm.registration(key)).toBeUndefined();
-    expect(changes.map((change) => [change.key, change.node])).toEqual([[key, "b"], ["own", "a"], [key, undefined]]);
+    expect(changes.map((change) => [change.key, change.node])).toEqual([
+      [key, "b"],
+      ["own", "a"],
+      [key, undefined],
+    ]);
   });
 
   test("two sworms on one node share nothing", async () => {
@@ -301,7 +313,9 @@ describe("misuse", () => {
     expect(() => sworm.ref(undefined as never)).toThrow(expect.objectContaining({ code: "INVALID_KEY" }));
     await expect(sworm.register(Number.NaN)).rejects.toMatchObject({ code: "INVALID_KEY" });
     await expect(sworm.register("key", { timeout: -1 })).rejects.toMatchObject({ code: "INVALID_ARGUMENT" });
-    await expect(sworm.register("key", { signal: AbortSignal.abort() })).rejects.toMatchObject({ code: "ABORTED" });
+    await expect(sworm.register("key", { signal: AbortSignal.abort() })).rejects.toMatchObject({
+      code: "ABORTED",
+    });
     expect(cluster.starts).toEqual([]);
   });
 });

@@ -18,17 +18,20 @@ describe("restarts", () => {
     ["transient", abnormal, true, 1],
     ["temporary", { kind: "normal" }, false, 0],
     ["temporary", abnormal, false, 1],
-  ] as const)("a %s worker that exits with %o: restarted %s, count then %i", async ([restart, reason, restarted, count]) => {
-    const cluster = useCluster();
-    const [a] = await cluster.addAll(["a", "b"], { restart });
-    await increment(a, "key");
-    a.sworm.ref("key").send({ type: "quit", reason });
-    await exited(cluster.starts[0]!.pid);
-    await cluster.backend.settled();
-    expect(cluster.starts).toHaveLength(restarted ? 2 : 1);
-    expect(await a.sworm.registered()).toHaveLength(restarted ? 1 : 0);
-    expect((await status(a, "key")).count).toBe(count);
-  });
+  ] as const)(
+    "a %s worker that exits with %o: restarted %s, count then %i",
+    async ([restart, reason, restarted, count]) => {
+      const cluster = useCluster();
+      const [a] = await cluster.addAll(["a", "b"], { restart });
+      await increment(a, "key");
+      a.sworm.ref("key").send({ type: "quit", reason });
+      await exited(cluster.starts[0]!.pid);
+      await cluster.backend.settled();
+      expect(cluster.starts).toHaveLength(restarted ? 2 : 1);
+      expect(await a.sworm.registered()).toHaveLength(restarted ? 1 : 0);
+      expect((await status(a, "key")).count).toBe(count);
+    },
+  );
 
   test("a crashed worker starts from its checkpoint, not from what it had changed since", async () => {
     const cluster = useCluster();
@@ -94,7 +97,7 @@ describe("restarts", () => {
     await increment({ sworm }, "key");
     kill(first.owner);
     expect(isAlive(cluster.starts[0]!.pid)).toBe(false);
-    await using _second = await sworm.start() as never;
+    await using _second = (await sworm.start()) as never;
     await eventually(() => expect(cluster.starts).toHaveLength(2));
     expect(await increment({ sworm }, "key")).toBe(2);
   });
@@ -111,7 +114,12 @@ describe("a node's death", () => {
     await eventually(() => expect(cluster.starts).toHaveLength(keys.length + lost.length));
     expect(await Promise.all(keys.map((key) => increment(c, key)))).toEqual(keys.map(() => 2));
     expect(lost.length).toBeGreaterThan(0);
-    expect(cluster.starts.slice(keys.length).map(({ key }) => key).sort()).toEqual(lost.sort());
+    expect(
+      cluster.starts
+        .slice(keys.length)
+        .map(({ key }) => key)
+        .sort(),
+    ).toEqual(lost.sort());
   });
 
   test("a call made while its worker's node is dead waits for the successor", async () => {
@@ -224,24 +232,27 @@ describe("fencing", () => {
 });
 
 describe("an engine that loses data", () => {
-  test.for(["wipe", "failover"])("after a %s, workers run on and checkpoints and specs are back", async (fault) => {
-    const cluster = useCluster(SHORT_LEASE);
-    const [a, , c] = await cluster.addAll(names);
-    const keys = range(20);
-    await increment(a, "stopped");
-    const failOver = cluster.backend.lagReplica();
-    await a.sworm.stop("stopped");
-    await Promise.all(keys.map((key) => increment(a, key)));
-    if (fault === "wipe") cluster.backend.wipe();
-    else failOver();
-    expect(await increment(c, 0)).toBe(2);
-    expect(cluster.starts).toHaveLength(keys.length + 1);
+  test.for(["wipe", "failover"])(
+    "after a %s, workers run on and checkpoints and specs are back",
+    async (fault) => {
+      const cluster = useCluster(SHORT_LEASE);
+      const [a, , c] = await cluster.addAll(names);
+      const keys = range(20);
+      await increment(a, "stopped");
+      const failOver = cluster.backend.lagReplica();
+      await a.sworm.stop("stopped");
+      await Promise.all(keys.map((key) => increment(a, key)));
+      if (fault === "wipe") cluster.backend.wipe();
+      else failOver();
+      expect(await increment(c, 0)).toBe(2);
+      expect(cluster.starts).toHaveLength(keys.length + 1);
 
-    cluster.backend.partition("b");
-    const counts = await Promise.all(keys.map((key) => increment(c, key)));
-    expect(counts).toEqual(keys.map((key) => (key === 0 ? 3 : 2)));
-    expect(await c.sworm.registered()).toHaveLength(keys.length);
-  });
+      cluster.backend.partition("b");
+      const counts = await Promise.all(keys.map((key) => increment(c, key)));
+      expect(counts).toEqual(keys.map((key) => (key === 0 ? 3 : 2)));
+      expect(await c.sworm.registered()).toHaveLength(keys.length);
+    },
+  );
 
   test("a worker whose node goes with the data is restarted from the other nodes' replicas", async () => {
     const cluster = useCluster(SHORT_LEASE);
