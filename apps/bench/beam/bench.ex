@@ -13,16 +13,24 @@ defmodule Bench do
     module = Enum.find(@modules, &({name, 1} in &1.__info__(:functions)))
     if module == nil, do: raise("The BEAM has no trial #{workload}.")
 
-    # One round is enough: the BEAM compiles its code as it loads it.
-    if warm_up != "0", do: trial(module, name, warm_up)
+    size = String.to_integer(size)
+    until = System.monotonic_time(:millisecond) + String.to_integer(warm_up)
+    warm(&trial(module, name, ceil(size * &1)), 1 / 16, until)
     figures = trial(module, name, size)
     IO.puts("{" <> Enum.map_join(figures, ",", fn {id, value} -> ~s("#{id}":#{value}) end) <> "}")
     System.halt(0)
   end
 
+  defp warm(round, share, until) do
+    if System.monotonic_time(:millisecond) < until do
+      round.(share)
+      warm(round, min(2 * share, 1), until)
+    end
+  end
+
   # Each round has a process of its own, and so a fresh heap and mailbox.
   defp trial(module, name, size) do
-    Task.await(Task.async(module, name, [String.to_integer(size)]), :infinity)
+    Task.await(Task.async(module, name, [size]), :infinity)
   end
 
   @doc "Nanoseconds for each operation. The set-up's data is first moved to the old heap."

@@ -2,7 +2,7 @@ defmodule Bench.Groups do
   @moduledoc "Process groups: pg."
   import Bench
 
-  @publishes 50
+  @publishes 40
 
   defmodule Listener do
     use GenServer
@@ -27,8 +27,9 @@ defmodule Bench.Groups do
       receive do: (:handled -> :ok)
     end
 
+    repeat(@publishes, publish)
     time = time_each(@publishes, fn -> repeat(@publishes, publish) end)
-    verify("the number of deliveries", :atomics.get(handled, 1), size * @publishes)
+    verify("the number of deliveries", :atomics.get(handled, 1), 2 * size * @publishes)
     [time: time]
   end
 

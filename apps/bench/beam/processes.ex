@@ -34,6 +34,7 @@ defmodule Bench.Processes do
       repeat(@spawn_batch, fn -> receive do: ({:DOWN, _, _, _, :normal} -> :ok) end)
     end
 
-    [time: time_each(size, fn -> repeat(div(size, @spawn_batch), batch) end)]
+    batches = ceil(size / @spawn_batch)
+    [time: time_each(batches * @spawn_batch, fn -> repeat(batches, batch) end)]
   end
 end

@@ -11,7 +11,7 @@ export interface Entrant {
   readonly contender: Contender;
   /** Such as "Node 20.20.2". */
   readonly runtime: string;
-  /** Runs one trial, given the workload's name, the size, and the size of the warm-up. */
+  /** Runs one trial, given the workload's name, the size, and the milliseconds of warm-up. */
   readonly command: readonly [string, ...string[]];
 }
 

@@ -5,13 +5,13 @@ import type { Entrant } from "./entrants.js";
 export interface PlannedTrial {
   readonly entrant: Entrant;
   readonly size: number;
-  /** The size of the untimed rounds that come first. Zero for none. */
+  /** Milliseconds of untimed rounds that come first. */
   readonly warmUp: number;
 }
 
 const QUICK_SHARE = 1 / 100;
 const LEAST_SIZE = 20;
-const LARGEST_WARM_UP = 50_000;
+const WARM_UP = 500;
 
 /** Every entrant has one trial before any has its next, so that a busy moment of the machine hits them alike. */
 export function planTrials(
@@ -21,7 +21,7 @@ export function planTrials(
 ): PlannedTrial[] {
   const round = workload.sizes.flatMap((fullSize) => {
     const size = quick ? Math.max(Math.round(fullSize * QUICK_SHARE), LEAST_SIZE) : fullSize;
-    const warmUp = quick || workload.servers ? 0 : Math.min(Math.round(size / 10), LARGEST_WARM_UP);
+    const warmUp = quick || workload.servers ? 0 : WARM_UP;
     return entrants
       .filter(({ contender }) => contender === "rollcall" || workload.peers.includes(contender))
       .map((entrant) => ({ entrant, size, warmUp }));

@@ -15,18 +15,24 @@ const modules: Record<string, (() => Promise<{ trials: Trials }>)[]> = {
   floor: [() => import("./floor.js")],
 };
 
-const WARM_UP_ROUNDS = 3;
+/** Rounds that double up to the full size, for as long as the time lasts. */
+async function warm(trial: Trials[string], size: number, milliseconds: number): Promise<void> {
+  const until = performance.now() + milliseconds;
+  for (let share = 1 / 16; performance.now() < until; share = Math.min(2 * share, 1)) {
+    await trial(Math.ceil(size * share));
+  }
+}
 
 const [contender = "", workload = "", size, warmUp = "0"] = process.argv.slice(2);
 
 for (const load of modules[contender] ?? []) {
   const trial = (await load()).trials[workload];
   if (trial === undefined) continue;
-  if (warmUp !== "0") for (let round = 0; round < WARM_UP_ROUNDS; round++) await trial(Number(warmUp));
+  await warm(trial, Number(size), Number(warmUp));
   const figures = await trial(Number(size));
   await new Promise((resolve) => process.stdout.write(`${JSON.stringify(figures)}\n`, resolve));
   process.exit(0);
 }
 throw new Error(
-  `"${contender}" has no trial "${workload}". Usage: trial.js contender workload size [warm-up]`,
+  `"${contender}" has no trial "${workload}". Usage: trial.js contender workload size [warm-up ms]`,
 );

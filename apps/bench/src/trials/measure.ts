@@ -6,15 +6,24 @@ export type Figures = Record<string, number>;
 /** By workload. A trial runs several times in its process, so it stops what it started. */
 export type Trials = Record<string, (size: number) => Promise<Figures>>;
 
-function collectGarbage(): void {
-  if (globalThis.gc === undefined) throw new Error("A trial needs node --expose-gc.");
-  globalThis.gc();
+/** Twice: an object leaves the young generation at its second collection. */
+async function collectGarbage(type: "minor" | "major"): Promise<void> {
+  const { gc } = globalThis;
+  if (gc === undefined) throw new Error("A trial needs node --expose-gc.");
+  await setImmediate();
+  for (let round = 0; round < 2; round++) {
+    // Node 20 takes any argument for "minor".
+    if (type === "minor") gc({ type });
+    else gc();
+  }
 }
 
-/** Nanoseconds for each operation. The garbage of the set-up is collected first, and that of the work counts. */
+/**
+ * Nanoseconds for each operation, with the collections that it causes. The set-up's data is first moved to the old
+ * generation, but not by a full collection, which would throw away the code that the warm-up had optimised.
+ */
 export async function timeEach(operations: number, work: () => unknown): Promise<number> {
-  await setImmediate();
-  collectGarbage();
+  await collectGarbage("minor");
   const started = performance.now();
   await work();
   return ((performance.now() - started) * 1e6) / operations;
@@ -22,9 +31,7 @@ export async function timeEach(operations: number, work: () => unknown): Promise
 
 /** The bytes that live objects take, on the heap and off it. */
 export async function liveBytes(): Promise<number> {
-  await setImmediate();
-  collectGarbage();
-  collectGarbage();
+  await collectGarbage("major");
   const { heapUsed, external } = process.memoryUsage();
   return heapUsed + external;
 }

@@ -2,7 +2,7 @@
 import { type Countdown, type Figures, timeEach, verify } from "./measure.js";
 
 const LOOKUP_PASSES = 3;
-const PUBLISHES = 50;
+const PUBLISHES = 40;
 export const SITES = 100;
 /** A prime, so that stepping by it visits every key once, far from the one before. */
 const STRIDE = 7919;
@@ -41,10 +41,13 @@ export async function timePublishes(
   handled: Countdown,
   publish: () => void,
 ): Promise<Figures> {
-  const time = await timeEach(PUBLISHES, async () => {
+  const publishAll = async (): Promise<void> => {
     for (let round = 0; round < PUBLISHES; round++) await handled.after(members, publish);
-  });
-  verify("the number of deliveries", handled.total, members * PUBLISHES);
+  };
+  // Once untimed, since the members are new.
+  await publishAll();
+  const time = await timeEach(PUBLISHES, publishAll);
+  verify("the number of deliveries", handled.total, 2 * members * PUBLISHES);
   return { time };
 }
 

@@ -50,14 +50,15 @@ export const trials: Trials = {
     run(async (self) => {
       const downs = selector().selectMonitors(({ reason }) => reason.kind);
       let exits = 0;
-      const time = await timeEach(size, async () => {
-        for (let spawned = 0; spawned < size; spawned += SPAWN_BATCH) {
+      const total = Math.ceil(size / SPAWN_BATCH) * SPAWN_BATCH;
+      const time = await timeEach(total, async () => {
+        for (let spawned = 0; spawned < total; spawned += SPAWN_BATCH) {
           for (let index = 0; index < SPAWN_BATCH; index++) self.monitor(spawn(() => {}));
           for (let index = 0; index < SPAWN_BATCH; index++)
             if ((await self.receive(downs)) === "normal") exits++;
         }
       });
-      verify("the number of normal exits", exits, size);
+      verify("the number of normal exits", exits, total);
       return { time };
     }),
 
