@@ -132,6 +132,12 @@ importers:
       '@rollcall/cluster':
         specifier: workspace:^
         version: link:../../packages/cluster
+      '@rollcall/reki':
+        specifier: workspace:^
+        version: link:../../packages/reki
+      '@rollcall/via':
+        specifier: workspace:^
+        version: link:../../packages/via
 
   packages/actor:
     devDependencies:
