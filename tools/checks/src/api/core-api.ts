@@ -36,6 +36,8 @@ function compare(statement: ts.Statement): string[] {
     .getText()
     .replace(new RegExp(`^export (\\w+) ${name}`), `declare $1 Promised${name}`)
     .replace("readonly [address]: unknown;", "");
+  // TypeScript cannot relate two conditional types; the API example shows what they give.
+  if (ts.isTypeAliasDeclaration(statement) && ts.isConditionalTypeNode(statement.type)) return [promised];
   if (isType(statement)) return [promised, ...compareTypes(statement)];
   if (ts.isClassDeclaration(statement)) return [promised, `(value: ${name}): Promised${name} => value;`];
   return [promised, `${name} satisfies typeof Promised${name};`];

@@ -8,7 +8,7 @@ const coreApi = readText("tools/checks/fixtures/core-api.d.ts");
 
 function shortfalls(declarations) {
   const modules = [...conformanceModules(declarations).values()];
-  const texts = new Map(modules.map((text, index) => [join(root, `tools/checks/core-${index}.mts`), text]));
+  const texts = new Map(modules.map((text, index) => [join(root, `tools/checks/core-${index}.ts`), text]));
   const program = compile([...texts.keys()], texts);
   return [...texts].flatMap(([path, text]) =>
     problemsIn(program, path).map(({ line, message }) => `${text.split("\n")[line - 1]}\n${message}`),

@@ -20,7 +20,7 @@ const table = {
   reki: { own: ["actor", "keys", "via"], peers: ["process"] },
   "group-registry": { own: ["actor", "keys"], peers: ["process"], optional: ["cluster"] },
   gproc: { own: ["keys", "via"], peers: ["process"], optional: ["cluster"], others: ["sorted-btree"] },
-  cluster: { own: ["actor", "keys"], peers: ["process"], others: ["msgpackr"] },
+  cluster: { own: ["actor", "keys", "via"], peers: ["process"], others: ["msgpackr"] },
   redis: { peers: ["cluster", "process"], others: ["ioredis"] },
   sworm: { own: ["actor", "keys", "via"], peers: ["cluster", "process"] },
 };
