@@ -256,9 +256,6 @@ importers:
 
   packages/via:
     devDependencies:
-      '@rollcall/actor':
-        specifier: workspace:^
-        version: link:../actor
       '@rollcall/process':
         specifier: workspace:^
         version: link:../process
