@@ -212,12 +212,21 @@ importers:
         specifier: ^6.2.0
         version: 6.2.0
     devDependencies:
+      '@rollcall/actor':
+        specifier: workspace:^
+        version: link:../actor
       '@rollcall/cluster':
         specifier: workspace:^
         version: link:../cluster
       '@rollcall/process':
         specifier: workspace:^
         version: link:../process
+      '@rollcall/test-servers':
+        specifier: workspace:^
+        version: link:../../tools/test-servers
+      '@rollcall/via':
+        specifier: workspace:^
+        version: link:../via
 
   packages/reki:
     dependencies:
@@ -307,6 +316,12 @@ importers:
       xstate:
         specifier: ^5.33.4
         version: 5.33.4
+
+  tools/test-servers:
+    dependencies:
+      ioredis:
+        specifier: ^6.2.0
+        version: 6.2.0
 
 packages:
 

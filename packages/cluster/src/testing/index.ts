@@ -1,0 +1,1 @@
+export { type BackendContractOptions, type BackendSetup, backendContract } from "./contract.js";
