@@ -3,7 +3,8 @@ import { onRelease } from "@rollcall/process/runtime";
 import type { Holder } from "./row.js";
 
 interface Held<T> {
-  readonly items: Set<T>;
+  /** Most processes hold one thing, which needs no Set. */
+  items: T | Set<T>;
   cancel: (() => void) | undefined;
 }
 
@@ -18,16 +19,17 @@ export class Holdings<T> {
   ) {}
 
   of(holder: Holder): T[] {
-    return [...(this.byHolder.get(holder)?.items ?? [])];
+    const items = this.byHolder.get(holder)?.items;
+    return items === undefined ? [] : items instanceof Set ? [...items] : [items];
   }
 
   add(holder: Holder, item: T): void {
     const known = this.byHolder.get(holder);
     if (known !== undefined) {
-      known.items.add(item);
+      known.items = (known.items instanceof Set ? known.items : new Set([known.items])).add(item);
       return;
     }
-    const held: Held<T> = { items: new Set<T>().add(item), cancel: undefined };
+    const held: Held<T> = { items: item, cancel: undefined };
     this.byHolder.set(holder, held);
     if (holder !== "shared" && (this.watchesRemote || holder.node === undefined)) {
       held.cancel = onRelease(holder, () => this.release(holder));
@@ -36,7 +38,9 @@ export class Holdings<T> {
 
   delete(holder: Holder, item: T): void {
     const held = this.byHolder.get(holder);
-    if (held === undefined || !held.items.delete(item) || held.items.size > 0) return;
+    if (held === undefined) return;
+    const { items } = held;
+    if (items instanceof Set ? !items.delete(item) || items.size > 0 : items !== item) return;
     this.byHolder.delete(holder);
     held.cancel?.();
   }
