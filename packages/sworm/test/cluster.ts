@@ -108,7 +108,8 @@ export function openCluster(lease = 30_000) {
   }
 
   const startsOf = (key: Key) => starts.filter((start) => formatKey(start.key) === formatKey(key));
-  return { backend, reports, starts, startsOf, hooks, worker, add, addAll, addWith, close };
+  const start = (index: number) => starts.at(index) as Start;
+  return { backend, reports, starts, start, startsOf, hooks, worker, add, addAll, addWith, close };
 }
 
 /** `openCluster`, closed when the test ends. */

@@ -15,11 +15,11 @@ test("any node can add a worker or a registered process to a group, list the mem
   await a.sworm.registerName("own", own.subject);
   await Promise.all([a.sworm.join(["g", 1], worker), a.sworm.join("other", worker.owner)]);
   await a.sworm.join(["g", 1], worker);
-  await c.sworm.join(["g", 1], (await c.sworm.whereis("own"))!);
+  await c.sworm.join(["g", 1], await c.sworm.whereis("own"));
   await cluster.backend.settled();
   expect(a.sworm.members(["g", 1])).toEqual([worker, own.subject]);
 
-  await c.sworm.leave(["g", 1], c.sworm.lookup(key)!);
+  await c.sworm.leave(["g", 1], c.sworm.lookup(key));
   expect(c.sworm.members(["g", 1])).toEqual([c.sworm.lookup("own")]);
   expect(c.sworm.members("other")).toEqual([c.sworm.lookup(key)]);
   kill(own.owner);
@@ -33,7 +33,7 @@ test("a process that is not part of the sworm is refused, on this node or anothe
   const [a, b] = await useCluster().addAll(names);
   const stranger = probe<Message>();
   await a.sworm.registerName("own", stranger.subject);
-  const remote = (await b.sworm.whereis("own"))!;
+  const remote = await b.sworm.whereis("own");
   await a.sworm.unregister("own");
   const stopped = await a.sworm.register("key");
   await a.sworm.stop("key");
@@ -61,9 +61,9 @@ test("a worker's successors stay in its groups after a crash, a move and its nod
   const key = keyOn("b", names);
   await client.sworm.join("g", await client.sworm.register(key));
   const faults = [
-    () => kill(cluster.starts[0]!.pid),
+    () => kill(cluster.start(0).pid),
     () => b.sworm.drain(),
-    () => cluster.backend.partition(cluster.starts[2]!.context.node),
+    () => cluster.backend.partition(cluster.start(2).context.node),
   ];
   for (const [index, fault] of faults.entries()) {
     await fault();

@@ -41,10 +41,10 @@ test("a drain hands each worker's state on, and messages from every node wait an
   const sent = streams.map((stop) => stop());
   for (const [index, peer] of peers.entries()) {
     const { log, restoredFrom } = await status(peer, key);
-    expect(notesFrom(peer.node.name, log)).toEqual(range(sent[index]!));
+    expect(notesFrom(peer.node.name, log)).toEqual(range(sent[index] ?? 0));
     expect(restoredFrom).toBe("handoff");
   }
-  expect(await exited(cluster.starts[0]!.pid)).toEqual({ kind: "shutdown", detail: "handoff" });
+  expect(await exited(cluster.start(0).pid)).toEqual({ kind: "shutdown", detail: "handoff" });
   heal();
 });
 
@@ -108,7 +108,7 @@ test("a handoff is used once: after a crash, the successor starts from the check
   cluster.hooks.init = () => cluster.starts.length === 2 && Promise.reject(new Error("not yet"));
   await b.sworm.drain();
   expect(await status(a, key)).toMatchObject({ count: 1, log: ["handed off"] });
-  kill(cluster.starts[2]!.pid);
+  kill(cluster.start(2).pid);
   expect(await status(a, key)).toMatchObject({ count: 1, log: [], restoredFrom: "checkpoint" });
 });
 
@@ -119,7 +119,7 @@ test("a worker that does not stop in time is killed, and moves with its checkpoi
   await increment(b, key);
   b.sworm.ref(key).send({ type: "hold", until: gate().opened });
   await b.sworm.drain();
-  expect(await exited(cluster.starts[0]!.pid)).toEqual({ kind: "killed" });
+  expect(await exited(cluster.start(0).pid)).toEqual({ kind: "killed" });
   expect(await status(a, key)).toMatchObject({ node: "a", count: 1, restoredFrom: "checkpoint" });
 });
 

@@ -29,7 +29,7 @@ describe("starting", () => {
     const cluster = useCluster();
     const peers = await cluster.addAll(names);
     const subjects = await Promise.all(range(100).map((n) => peers[n % 3]?.sworm.lookupOrStart(["room", 1])));
-    const answers = await Promise.all(subjects.map((subject) => call(subject!, { type: "status" })));
+    const answers = await Promise.all(subjects.map((subject) => call(subject, { type: "status" })));
     expect(new Set(answers.map(({ token }) => token)).size).toBe(1);
     expect(cluster.starts).toHaveLength(1);
   });
@@ -162,7 +162,7 @@ describe("stopping", () => {
       const key = keyOn("b", names);
       await increment(a, key);
       expect(await c.sworm[end](key)).toBe(true);
-      expect(isAlive(cluster.starts[0]!.pid)).toBe(false);
+      expect(isAlive(cluster.start(0).pid)).toBe(false);
       expect(c.sworm.lookup(key)).toBeUndefined();
       expect(await a.sworm[end](key)).toBe(false);
       expect(await a.sworm.registered()).toEqual([]);
@@ -181,7 +181,7 @@ describe("stopping", () => {
     await cluster.backend.settled();
     held.open();
     expect(await stopping).toBe(true);
-    expect(isAlive(cluster.starts[0]!.pid)).toBe(false);
+    expect(isAlive(cluster.start(0).pid)).toBe(false);
     expect(isAlive((await starting).owner)).toBe(true);
   });
 
@@ -200,7 +200,7 @@ describe("stopping", () => {
     const [a] = await cluster.addAll(names, { idleTimeout: 0 });
     const key = keyOn("b", names);
     for (const n of range(20)) expect(await increment(a, key)).toBe(n + 1);
-    expect(await exited(cluster.starts.at(-1)!.pid)).toEqual({ kind: "shutdown", detail: "idle" });
+    expect(await exited(cluster.start(-1).pid)).toEqual({ kind: "shutdown", detail: "idle" });
     await eventually(async () => expect(await a.sworm.registered()).toEqual([]));
     expect(await increment(a, key)).toBe(21);
     await eventually(async () => expect(await a.sworm.registered()).toEqual([]));
@@ -253,7 +253,7 @@ describe("listing", () => {
       { key: "own", worker: undefined, node: "a", subject: c.sworm.lookup("own") },
     ]);
     expect(c.sworm.size).toBe(2);
-    expect(c.sworm.reduce((keys, [each]) => [...keys, each], [] as Key[])).toEqual([key, "own"]);
+    expect(c.sworm.reduce((keys, [each]) => keys.concat([each]), [] as Key[])).toEqual([key, "own"]);
     expect(c.sworm.registration(key)?.node).toBe("b");
     await c.sworm.stop(key);
     expect(c.sworm.registration(key)).toBeUndefined();

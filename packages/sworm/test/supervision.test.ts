@@ -25,7 +25,7 @@ describe("restarts", () => {
       const [a] = await cluster.addAll(["a", "b"], { restart });
       await increment(a, "key");
       a.sworm.ref("key").send({ type: "quit", reason });
-      await exited(cluster.starts[0]!.pid);
+      await exited(cluster.start(0).pid);
       await cluster.backend.settled();
       expect(cluster.starts).toHaveLength(restarted ? 2 : 1);
       expect(await a.sworm.registered()).toHaveLength(restarted ? 1 : 0);
@@ -40,7 +40,7 @@ describe("restarts", () => {
     for (const round of range(2)) {
       a.sworm.ref("key").send({ type: "note", item: "unsaved" });
       a.sworm.ref("key").send({ type: "crash" });
-      await exited(cluster.starts[round]!.pid);
+      await exited(cluster.start(round).pid);
       expect(await status(a, "key")).toMatchObject({ count: 1, log: [], restoredFrom: "checkpoint" });
     }
   });
@@ -71,7 +71,7 @@ describe("restarts", () => {
     cluster.hooks.init = () => {
       if (cluster.starts.length < 4) throw new Error("not yet");
     };
-    kill(cluster.starts[0]!.pid);
+    kill(cluster.start(0).pid);
     expect(await increment(a, "key")).toBe(2);
     expect(cluster.reports.map(({ message }) => message)).toEqual(Array(2).fill('Could not restart "key".'));
   });
@@ -96,7 +96,7 @@ describe("restarts", () => {
     const first = await sworm.start();
     await increment({ sworm }, "key");
     kill(first.owner);
-    expect(isAlive(cluster.starts[0]!.pid)).toBe(false);
+    expect(isAlive(cluster.start(0).pid)).toBe(false);
     await using _second = (await sworm.start()) as never;
     await eventually(() => expect(cluster.starts).toHaveLength(2));
     expect(await increment({ sworm }, "key")).toBe(2);
@@ -176,7 +176,7 @@ describe("fencing", () => {
       await increment(a, key);
       const heal = cluster.backend[fault]("b");
       await eventually(() => expect(a.sworm.registration(key)?.node).toBe("a"));
-      expect(await exited(cluster.starts[0]!.pid)).toEqual({ kind: "noconnection" });
+      expect(await exited(cluster.start(0).pid)).toEqual({ kind: "noconnection" });
       heal();
       await eventually(() => expect(a.sworm.hosts()).toEqual(["a", "b"]));
       expect(await increment(b, key)).toBe(2);
@@ -191,13 +191,13 @@ describe("fencing", () => {
     const [a, b] = await cluster.addAll(["a", "b"]);
     const key = keyOn("b", ["a", "b"]);
     await increment(a, key);
-    kill(cluster.starts[0]!.pid);
+    kill(cluster.start(0).pid);
     await increment(b, key);
-    const stale = (start: number) => cluster.starts[start]!.context.checkpoint({ count: -1, log: [] });
+    const stale = (start: number) => cluster.start(start).context.checkpoint({ count: -1, log: [] });
     await expect(stale(0)).rejects.toMatchObject({ code: "STALE_OWNER" });
     await b.sworm.drain();
     await expect(stale(1)).rejects.toMatchObject({ code: "STALE_OWNER" });
-    kill(cluster.starts[2]!.pid);
+    kill(cluster.start(2).pid);
     expect(await increment(a, key)).toBe(3);
   });
 
@@ -207,11 +207,11 @@ describe("fencing", () => {
     const key = keyOn("b", ["a", "b"]);
     await increment(a, key);
     const heal = cluster.backend.stall("b");
-    const late = cluster.starts[0]!.context.checkpoint({ count: -1, log: [] });
+    const late = cluster.start(0).context.checkpoint({ count: -1, log: [] });
     await eventually(() => expect(cluster.starts).toHaveLength(2));
     heal();
     await expect(late).rejects.toMatchObject({ code: "STALE_OWNER" });
-    kill(cluster.starts[1]!.pid);
+    kill(cluster.start(1).pid);
     expect(await increment(a, key)).toBe(2);
   });
 
@@ -224,7 +224,7 @@ describe("fencing", () => {
     await cluster.backend.settled();
     heal();
     expect(await saved).toBe(2);
-    await expect(cluster.starts[0]!.context.checkpoint({ count: 0, log: [gate] })).rejects.toMatchObject({
+    await expect(cluster.start(0).context.checkpoint({ count: 0, log: [gate] })).rejects.toMatchObject({
       code: "CANNOT_TRAVEL",
     });
     expect(cluster.starts).toHaveLength(1);
