@@ -188,6 +188,12 @@ importers:
       '@rollcall/process':
         specifier: workspace:^
         version: link:../process
+      '@rollcall/redis':
+        specifier: workspace:^
+        version: link:../redis
+      '@rollcall/test-servers':
+        specifier: workspace:^
+        version: link:../../tools/test-servers
 
   packages/group-registry:
     dependencies:

@@ -1,6 +1,8 @@
 import { createNode, memoryBackend } from "@rollcall/cluster";
 import { createGlobalGproc } from "@rollcall/gproc/cluster";
-import { describe, onTestFinished, vi } from "vitest";
+import { redisBackend } from "@rollcall/redis";
+import { requireProgram, startRedis } from "@rollcall/test-servers";
+import { afterAll, beforeAll, describe, onTestFinished, vi } from "vitest";
 
 let namespaces = 0;
 
@@ -24,4 +26,12 @@ export const standBy = (table, key, { inbox }) => table.monitor(key, inbox, { mo
 /** Declares the same tests for each backend. */
 export function onEachBackend(declare) {
   describe("in memory", () => declare(() => threeNodes()));
+  describe.skipIf(!requireProgram("redis-server"))("on Redis", () => {
+    let redis = null;
+    beforeAll(async () => {
+      redis = await startRedis();
+    });
+    afterAll(() => redis?.stop());
+    declare(() => threeNodes(redisBackend(redis.url, { waitWhenEmpty: false })));
+  });
 }
