@@ -286,6 +286,9 @@ importers:
       '@microsoft/api-extractor':
         specifier: ^7.61.0
         version: 7.61.0(@types/node@20.19.43)
+      '@rollcall/test-servers':
+        specifier: workspace:^
+        version: link:../test-servers
       esbuild:
         specifier: ^0.27.7
         version: 0.27.7

@@ -4,7 +4,7 @@ import { build } from "esbuild";
 import { localPackages, type Package } from "../workspace.js";
 
 /** Where docs/packages.md gives the sizes. */
-export const SIZE_TABLE: RegExp = /^\| package \| minified \|.*\n(\|.*\n)+/m;
+export const SIZE_TABLE: RegExp = /^\| package +\| +minified +\|.*\n(\|.*\n)+/m;
 
 async function measure({ directory }: Package, external: string[]): Promise<string[]> {
   const { outputFiles } = await build({

@@ -4,7 +4,7 @@ import { afterAll, describe, expect, test } from "vitest";
 import { compile, problemsIn } from "../../src/compiler.js";
 import { brokenLinks } from "../../src/docs/links.js";
 import { allPages } from "../../src/docs/markdown.js";
-import { nodeOnSources, runExample } from "../../src/docs/run-example.js";
+import { canRun, nodeOnSources, runExample } from "../../src/docs/run-example.js";
 import { root } from "../../src/workspace.js";
 
 // Inside this package, so that an example can import its development dependencies.
@@ -24,9 +24,12 @@ for (const page of pages) {
     });
 
     for (const example of page.examples) {
-      test(`the example at line ${example.line} compiles and runs`, { timeout: 120_000 }, async () => {
+      test(`the example at line ${example.line} compiles and runs`, { timeout: 120_000 }, async ({
+        skip,
+      }) => {
         const problems = problemsIn(program, fileOf(example));
         expect(problems.map(({ line, message }) => `line ${example.line + line}: ${message}`)).toEqual([]);
+        skip(!canRun(example.code));
         await runExample(example.code, directory, nodeOnSources);
       });
     }

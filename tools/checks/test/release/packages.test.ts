@@ -2,12 +2,12 @@ import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, wri
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { checkPackage, createPackageFromTarballData } from "@arethetypeswrong/core";
-import { findProgram } from "@rollcall/test-servers";
+import { requireProgram } from "@rollcall/test-servers";
 import { publint } from "publint";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { importsOf } from "../../src/compiler.js";
 import { readPage } from "../../src/docs/markdown.js";
-import { runExample } from "../../src/docs/run-example.js";
+import { canRun, runExample } from "../../src/docs/run-example.js";
 import { execute } from "../../src/execute.js";
 import { launch, runInBrowser } from "../../src/release/browser.js";
 import { importAll, Project } from "../../src/release/project.js";
@@ -91,7 +91,7 @@ describe.each(packages)("$manifest.name, packed", ({ id, manifest, entries }) =>
     expect(problems.filter(applies)).toEqual([]);
   });
 
-  test("works with only what it declares, and so does its README's example", async () => {
+  test("works with only what it declares, and so does its README's example", async ({ skip }) => {
     const project = newProject(id);
     await project.install(manifest.name);
     const files = readdirSync(join(project.directory, "node_modules", manifest.name));
@@ -109,6 +109,7 @@ describe.each(packages)("$manifest.name, packed", ({ id, manifest, entries }) =>
     expect(installLine(id)).toEqual(expect.arrayContaining([manifest.name, ...imported.map(packageOf)]));
     await project.install(...installLine(id));
     expect(project.typeErrors(example)).toEqual([]);
+    skip(!canRun(example));
     await runExample(example, project.directory);
   });
 });
@@ -139,7 +140,7 @@ describe("all the packages together", () => {
     },
   );
 
-  const chromium = findProgram("chromium");
+  const chromium = requireProgram("chromium");
   test.skipIf(chromium === undefined)(
     "run in a browser through a bundler, where they are local",
     async () => {

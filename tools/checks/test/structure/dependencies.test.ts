@@ -73,6 +73,11 @@ describe.each(packages)("$manifest.name", ({ id, manifest, entries }) => {
     });
   }
 
+  test("exports the files that the build writes", () => {
+    const built = entries.map(({ stem }) => ({ types: `./dist/${stem}.d.ts`, default: `./dist/${stem}.js` }));
+    expect(Object.values(manifest.exports).filter((target) => target !== "./package.json")).toEqual(built);
+  });
+
   test("has the metadata that a registry shows", () => {
     expect(manifest).toMatchObject({
       name: `@rollcall/${id}`,
