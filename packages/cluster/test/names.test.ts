@@ -221,3 +221,27 @@ test("a bad key or value is refused, and claims nothing", async () => {
   await expect(a.names.claim("k", {} as never)).rejects.toMatchObject({ code: "INVALID_ARGUMENT" });
   expect([...a.names]).toEqual([]);
 });
+
+test("a node that learns from the log that its lease has ended fences its owners", async () => {
+  const memory = memoryBackend();
+  let endLease = () => {};
+  const backend = {
+    async connect(options) {
+      const connection = await memory.connect(options);
+      const { renew, leave } = connection.coordination;
+      connection.coordination.renew = (session) => {
+        endLease = () => leave(session);
+        return renew(session);
+      };
+      return connection;
+    },
+  };
+  const { node, names } = site({ backend });
+  await node.start();
+  const owner = idle();
+  await names.claim("key", owner);
+  endLease();
+  await memory.settled();
+  expect(isAlive(owner)).toBe(false);
+  await node.ready();
+});

@@ -111,3 +111,16 @@ test("a second wipe during a recovery loses nothing", async () => {
   expect(contents(b)).toEqual({ spec: "v1" });
   expect(isAlive(owner)).toBe(true);
 });
+
+test("a claim whose answer was lost with the engine's data is made again", async () => {
+  const { a, b, backend } = await trio({ lease });
+  const undo = backend.delay("a", { requests: 300 });
+  const owner = idle();
+  const pending = a.names.claim("seat", owner);
+  await until(() => b.names.peek("seat"));
+  undo();
+  backend.wipe();
+  backend.partition("a")();
+  expect(await pending).toMatchObject({ won: true, claim: { owner } });
+  expect((await b.names.whereis("seat")).owner.node).toBe("a");
+});

@@ -50,8 +50,6 @@ export class RedisCoordination implements Coordination {
     const { name, instance, lease } = this.node;
     const epoch = crypto.randomUUID().slice(-12);
     const wait = this.options.waitWhenEmpty ? 1 : 0;
-    // A new member has nothing to protect, and may find that the replicas have gone for good.
-    if (resume === "") this.replicas = 0;
     const [status, first, joinedEpoch, recovering] = await this.countingReplicas(link, "join", [
       ...[name, instance, lease, epoch],
       ...[seen?.epoch ?? "", seen?.position ?? 0, resume, replaces, wait],

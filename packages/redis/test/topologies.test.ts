@@ -76,11 +76,14 @@ test("a deposed primary confirms nothing, so its owners are fenced before the ne
   const owner = await stranded.echo("key");
 
   await replica.command("REPLICAOF", "NO", "ONE");
-  const unconfirmed = stranded.names.claim("other", idle()).catch((error) => error);
+  const unconfirmed = stranded.names
+    .claim("other", idle(), undefined, { timeout: 2 * lease })
+    .catch((error) => error);
   const moved = await started(eager(replica.url), { lease });
   expect((await moved.names.claim("key", idle())).won).toBe(true);
   expect(isAlive(owner.owner)).toBe(false);
-  expect(await unconfirmed).toMatchObject({ code: "OUTCOME_UNKNOWN" });
+  expect((await unconfirmed).code).toMatch(/OUTCOME_UNKNOWN|ENGINE_UNAVAILABLE/);
+  expect(stranded.node.status).toBe("fenced");
 });
 
 test("a primary that needs its replica gives no warning, and a replica is refused", async () => {

@@ -125,8 +125,7 @@ export class Committer {
     write.abandoned = true;
     this.dequeue(write);
     if (!write.transaction?.length) return false;
-    for (const { key, owner } of write.claims)
-      if (owner) this.writeFirst([Step.of("delete", key, { owner })]);
+    this.undoClaims(write);
     return true;
   }
 
@@ -143,7 +142,7 @@ export class Committer {
         write.transaction = steps.map((step) => step.operation(member));
         write.claims = steps.filter(
           ({ key, condition, owner }) =>
-            condition === "absent" && this.core.replica.find(key)?.owner !== owner,
+            owner !== undefined && condition === "absent" && this.core.replica.find(key)?.owner !== owner,
         );
         writes.push(write);
       }
@@ -192,21 +191,24 @@ export class Committer {
     for (const write of later) this.enqueue(this.urgent, write);
   }
 
-  /** Ends a write that will get no answer, unless it is safe to repeat. */
+  /** Ends a write that will get no answer, unless it is safe to repeat. Claims are, once they have been undone. */
   private doubt(write: Write): void {
+    const { running, settings } = this.core;
     const sent = Boolean(write.transaction?.length);
-    if (sent && write.reject !== undefined) {
-      write.reject(
-        new OutcomeUnknownError(
-          describeSteps(write.steps),
-          "the node lost its lease, or the engine its data",
-        ),
-      );
-    } else if (this.core.running) {
+    const onlyClaims = write.claims.length === write.steps.length;
+    if (running && (!sent || onlyClaims || write.reject === undefined)) {
+      if (!write.abandoned) this.undoClaims(write);
       this.enqueue(this.urgent, write);
+    } else if (sent) {
+      const why = running ? "the node lost its lease, or the engine its data" : "the node stopped";
+      write.reject?.(new OutcomeUnknownError(describeSteps(write.steps), why));
     } else {
-      write.reject?.(new NodeNotRunningError(this.core.settings.name));
+      write.reject?.(new NodeNotRunningError(settings.name));
     }
+  }
+
+  private undoClaims({ claims }: Write): void {
+    for (const { key, owner } of claims) if (owner) this.writeFirst([Step.of("delete", key, { owner })]);
   }
 
   private answered(batch: Batch, { entry, position, outcomes }: CommitReply): void {

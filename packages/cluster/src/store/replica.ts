@@ -73,6 +73,8 @@ export class Replica {
   }
 
   apply(entry: LogEntry): void {
+    const own = this.core.lease.member;
+    if (this.fenceIf(entry.changes.some((change) => change.type === "down" && change.member === own))) return;
     for (const change of entry.changes) {
       if (change.type === "put") this.put(change.record, "write");
       else if (change.type === "delete") this.replace(change.key, undefined, "write");
@@ -89,6 +91,7 @@ export class Replica {
     members: ReadonlySet<string>,
     records: Map<string, StoredRecord>,
   ): void {
+    if (this.fenceIf(!members.has(this.core.lease.member ?? ""))) return;
     if (epoch !== this.epoch)
       this.core.holdings.disown((row) => records.get(row.record.key)?.token !== row.token);
     for (const id of this.members.keys()) if (!members.has(id)) this.expel(id);
@@ -118,6 +121,12 @@ export class Replica {
     this.epoch = "";
     this.position = 0;
     this.tell();
+  }
+
+  /** After a pause, news of its own going can come before any timer. Applying it would untie the owners unfenced. */
+  private fenceIf(gone: boolean): boolean {
+    if (gone) this.core.fence("the engine had ended its lease");
+    return gone;
   }
 
   private admit(id: string): void {
