@@ -24,7 +24,7 @@ function configure(owner: Package, entry: Entry, folder: string): ExtractorConfi
     configObject: {
       projectFolder: owner.directory,
       mainEntryPointFilePath: declarationsOf(owner, entry),
-      compiler: { overrideTsconfig: { compilerOptions, files: [] } },
+      compiler: { overrideTsconfig: { compilerOptions, files: [declarationsOf(owner, entry)] } },
       newlineKind: "lf",
       apiReport: {
         enabled: true,
