@@ -1,6 +1,6 @@
+import type { Envelope } from "./envelope.js";
 import { crash } from "./exit.js";
-import type { Envelope } from "./inbox.js";
-import { discard, isWaiting, remove } from "./mailbox.js";
+import { discard, isWaiting, take } from "./mailbox.js";
 import type { Process } from "./process.js";
 import { schedule, step } from "./run-queue.js";
 import type { Selection } from "./selector.js";
@@ -51,9 +51,9 @@ export function drive(process: Process, driver: Driver, steps: number): void {
       if (envelope === undefined) {
         driver.work();
       } else {
-        remove(process, envelope);
-        if (envelope.queue === driver.inbox) driver.handle(envelope.message);
-        else dispatch(process, driver, envelope);
+        const message = take(process, envelope);
+        if (envelope.queue === driver.inbox) driver.handle(message);
+        else dispatch(process, driver, envelope, message);
       }
     } catch (error) {
       fail(process, driver, error);
@@ -62,8 +62,8 @@ export function drive(process: Process, driver: Driver, steps: number): void {
   }
 }
 
-function dispatch(process: Process, driver: Driver, envelope: Envelope): void {
-  const { queue, message } = envelope;
+function dispatch(process: Process, driver: Driver, envelope: Envelope, message: unknown): void {
+  const { queue } = envelope;
   if (queue.holdsFunctions) {
     (message as () => void)();
   } else if (queue.kind === "exits" && (message as Exit).pid === process.parent) {

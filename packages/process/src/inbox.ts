@@ -1,27 +1,8 @@
+import type { Envelope } from "./envelope.js";
 import type { Process } from "./process.js";
 import type { PendingCall } from "./route.js";
 import { SubjectRoute } from "./subject.js";
 import type { Inbox } from "./types.js";
-
-/** One waiting message. It is on two lists, its process's and its inbox's, so either can be read without a scan. */
-export class Envelope {
-  readonly message: unknown;
-  readonly queue: Queue;
-  /** Its place in the order of arrival at the process. */
-  readonly arrival: number;
-  earlier: Envelope | undefined;
-  later: Envelope | undefined = undefined;
-  previous: Envelope | undefined;
-  next: Envelope | undefined = undefined;
-
-  constructor(message: unknown, queue: Queue, arrival: number, earlier: Envelope | undefined) {
-    this.message = message;
-    this.queue = queue;
-    this.arrival = arrival;
-    this.earlier = earlier;
-    this.previous = queue.last;
-  }
-}
 
 /**
  * What a queue holds. The first two are messages; the rest are signals, which are never dropped.

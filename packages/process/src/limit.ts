@@ -1,7 +1,8 @@
+import type { Envelope } from "./envelope.js";
 import { MailboxFullError } from "./errors.js";
 import { crash } from "./exit.js";
-import type { Envelope, Queue } from "./inbox.js";
-import { discard, remove } from "./mailbox.js";
+import type { Queue } from "./inbox.js";
+import { discard, take } from "./mailbox.js";
 import type { MailboxLimit } from "./types.js";
 
 /** Applies the policy of a full mailbox to one more message. */
@@ -10,9 +11,9 @@ export function overflow(queue: Queue, message: unknown, { limit, overflow }: Re
   if (overflow === "dropOldest") {
     let oldest = process.oldest as Envelope;
     while (!oldest.queue.holdsMessages) oldest = oldest.later as Envelope;
-    remove(process, oldest);
+    const dropped = take(process, oldest);
     process.enqueue(queue, message);
-    discard(oldest.queue, oldest.message, "mailboxFull");
+    discard(oldest.queue, dropped, "mailboxFull");
     return;
   }
   discard(queue, message, "mailboxFull");

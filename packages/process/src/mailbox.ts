@@ -1,24 +1,53 @@
 import { failCallIn } from "./call.js";
 import { checkChoice, checkCount } from "./checks.js";
+import { Envelope } from "./envelope.js";
 import { MailboxFullError, UnhandledError } from "./errors.js";
 import { announceDeadLetter, type DeadLetterCause } from "./events.js";
-import type { Envelope, Queue } from "./inbox.js";
+import type { Queue } from "./inbox.js";
 import type { Process } from "./process.js";
 import type { MailboxLimit } from "./types.js";
 
-export function append(process: Process, envelope: Envelope): void {
-  const queue = envelope.queue;
-  if (process.newest === undefined) process.oldest = envelope;
-  else process.newest.later = envelope;
+// In a backlog, messages share envelopes: the collector walks a long list several times slower than arrays.
+const BACKLOG = 8;
+const LONGEST_RUN = 1024;
+
+/** Adds a message at the end, and returns the envelope that holds it. */
+export function append(process: Process, queue: Queue, message: unknown): Envelope {
+  const { newest } = process;
+  process.waiting++;
+  // Only for an inbox, since a selector takes all of its messages or none, and so never looks inside a run.
+  if (++queue.size > BACKLOG && newest?.queue === queue && queue.kind === "inbox") {
+    newest.run ??= { messages: [], taken: 0 };
+    if (newest.run.messages.length < LONGEST_RUN) {
+      newest.run.messages.push(message);
+      return newest;
+    }
+  }
+  const envelope = new Envelope(message, queue, ++process.arrivals, newest);
+  if (newest === undefined) process.oldest = envelope;
+  else newest.later = envelope;
   process.newest = envelope;
   if (queue.last === undefined) queue.first = envelope;
   else queue.last.next = envelope;
   queue.last = envelope;
-  queue.size++;
-  process.waiting++;
+  return envelope;
 }
 
-export function remove(process: Process, envelope: Envelope): void {
+/** Takes the envelope's message out of the mailbox. The next of its run, if there is one, moves up. */
+export function take(process: Process, envelope: Envelope): unknown {
+  const { message, run } = envelope;
+  envelope.queue.size--;
+  process.waiting--;
+  if (run === undefined || run.taken === run.messages.length) {
+    remove(process, envelope);
+  } else {
+    envelope.message = run.messages[run.taken];
+    run.messages[run.taken++] = undefined;
+  }
+  return message;
+}
+
+function remove(process: Process, envelope: Envelope): void {
   const { queue, earlier, later, previous, next } = envelope;
   if (earlier === undefined) process.oldest = later;
   else earlier.later = later;
@@ -30,8 +59,6 @@ export function remove(process: Process, envelope: Envelope): void {
   else next.previous = previous;
   // A removed envelope in the old generation would otherwise keep its whole chain alive until a full collection.
   envelope.earlier = envelope.later = envelope.previous = envelope.next = undefined;
-  queue.size--;
-  process.waiting--;
 }
 
 /** Whether it is still in the mailbox. */
@@ -54,11 +81,14 @@ export function discard(queue: Queue, message: unknown, cause: DeadLetterCause):
 
 /** Empties the mailbox. A live behaviour keeps its errands. Returns how many went. */
 export function flush(process: Process, cause: DeadLetterCause): number {
-  const flushed: Envelope[] = [];
-  for (let envelope = process.oldest; envelope !== undefined; envelope = envelope.later) {
-    if (!(process.alive && envelope.queue.holdsFunctions)) flushed.push(envelope);
+  const flushed: { queue: Queue; message: unknown }[] = [];
+  for (let envelope = process.oldest; envelope !== undefined; ) {
+    const { queue, later } = envelope;
+    if (!(process.alive && queue.holdsFunctions)) {
+      while (isWaiting(envelope)) flushed.push({ queue, message: take(process, envelope) });
+    }
+    envelope = later;
   }
-  for (const envelope of flushed) remove(process, envelope);
   for (const { queue, message } of flushed) if (queue.holdsMessages) discard(queue, message, cause);
   return flushed.length;
 }

@@ -1,7 +1,8 @@
 import { customInspect } from "./describe.js";
+import type { Envelope } from "./envelope.js";
 import { noproc } from "./exit.js";
-import { type Envelope, nextRuleId } from "./inbox.js";
-import { isWaiting, remove } from "./mailbox.js";
+import { nextRuleId } from "./inbox.js";
+import { isWaiting, take } from "./mailbox.js";
 import type { Process } from "./process.js";
 import { Tie, WATCHER } from "./ties.js";
 import type { Down, ExitReason, Monitor } from "./types.js";
@@ -45,7 +46,7 @@ export class MonitorTie extends Tie implements Monitor {
   cancel(): void {
     this.detach();
     this.forget();
-    if (this.first !== undefined) remove(this.owner, this.first);
+    if (this.first !== undefined) take(this.owner, this.first);
     this.envelope = undefined;
   }
 

@@ -1,9 +1,10 @@
 import { warnOfOtherCopies } from "./copies.js";
 import { quote } from "./describe.js";
 import { type Driver, drive } from "./driver.js";
+import type { Envelope } from "./envelope.js";
 import { InvalidArgumentError } from "./errors.js";
 import { exit, killed, shutdown } from "./exit.js";
-import { Envelope, Queue, type QueueKind } from "./inbox.js";
+import { Queue, type QueueKind } from "./inbox.js";
 import { overflow } from "./limit.js";
 import { append, messageCount } from "./mailbox.js";
 import type { MonitorTie } from "./monitor.js";
@@ -94,8 +95,7 @@ export class Process extends SubjectRoute<unknown> implements Pid, Runnable {
   }
 
   enqueue(queue: Queue, message: unknown): Envelope {
-    const envelope = new Envelope(message, queue, ++this.arrivals, this.newest);
-    append(this, envelope);
+    const envelope = append(this, queue, message);
     if (this.receives !== undefined || (this.driver !== undefined && this.driver.mode !== "busy"))
       schedule(this);
     return envelope;

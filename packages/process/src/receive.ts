@@ -1,6 +1,7 @@
+import type { Envelope } from "./envelope.js";
 import { InvalidArgumentError } from "./errors.js";
-import { type Envelope, Queue } from "./inbox.js";
-import { isWaiting, remove } from "./mailbox.js";
+import { Queue } from "./inbox.js";
+import { isWaiting, take } from "./mailbox.js";
 import type { Process } from "./process.js";
 import { schedule } from "./run-queue.js";
 import { type Mapping, Selection } from "./selector.js";
@@ -48,8 +49,7 @@ export class Receive extends Wait<unknown> {
       if (envelope === undefined) {
         if (this.overdue) super.expire();
       } else if (process.passGates() && isWaiting(envelope)) {
-        remove(process, envelope);
-        const { message } = envelope;
+        const message = take(process, envelope);
         this.resolve(
           from instanceof Queue ? message : (from.mappingFor(envelope) as Mapping)(message as never),
         );

@@ -1,7 +1,8 @@
 import { checkFunction } from "./checks.js";
+import type { Envelope } from "./envelope.js";
 import { InvalidArgumentError } from "./errors.js";
 import { fold, type IdTree, insert, lookUp, without } from "./id-tree.js";
-import { type Envelope, Queue } from "./inbox.js";
+import { Queue } from "./inbox.js";
 import { MonitorTie } from "./monitor.js";
 import type { Process } from "./process.js";
 import type { Down, Exit, Inbox, Monitor, Selector } from "./types.js";

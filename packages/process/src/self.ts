@@ -84,12 +84,10 @@ function runBody(process: Process, self: Self, body: (self: Self) => unknown): v
   try {
     const outcome = body(self);
     if (isThenable(outcome)) {
-      outcome.then(
-        () => finish(process),
-        (error) => crash(process, error),
-      );
+      // Bound functions need no closure context, and every idle process holds these two.
+      outcome.then(finish.bind(process), failWith.bind(process));
     } else {
-      finish(process);
+      finish.call(process);
     }
   } catch (error) {
     crash(process, error);
@@ -97,8 +95,12 @@ function runBody(process: Process, self: Self, body: (self: Self) => unknown): v
 }
 
 /** A body that has handed its process to a behaviour does not end it by returning. */
-function finish(process: Process): void {
-  if (process.driver === undefined) exit(process, normal);
+function finish(this: Process): void {
+  if (this.driver === undefined) exit(this, normal);
+}
+
+function failWith(this: Process, error: unknown): void {
+  crash(this, error);
 }
 
 /** Whether `await` would wait for the value. */
