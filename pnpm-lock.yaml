@@ -51,6 +51,12 @@ importers:
       '@rollcall/actor':
         specifier: workspace:^
         version: link:../../packages/actor
+      '@rollcall/chat':
+        specifier: workspace:^
+        version: link:../chat
+      '@rollcall/cluster':
+        specifier: workspace:^
+        version: link:../../packages/cluster
       '@rollcall/gproc':
         specifier: workspace:^
         version: link:../../packages/gproc
@@ -63,9 +69,18 @@ importers:
       '@rollcall/process':
         specifier: workspace:^
         version: link:../../packages/process
+      '@rollcall/redis':
+        specifier: workspace:^
+        version: link:../../packages/redis
       '@rollcall/reki':
         specifier: workspace:^
         version: link:../../packages/reki
+      '@rollcall/sworm':
+        specifier: workspace:^
+        version: link:../../packages/sworm
+      '@rollcall/test-servers':
+        specifier: workspace:^
+        version: link:../../tools/test-servers
       '@rollcall/via':
         specifier: workspace:^
         version: link:../../packages/via

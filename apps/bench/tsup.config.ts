@@ -1,7 +1,7 @@
 import { defineConfig } from "tsup";
 
 export default defineConfig({
-  entry: { main: "src/main.ts", trial: "src/trials/main.ts" },
+  entry: { main: "src/main.ts", trial: "src/trials/main.ts", node: "src/trials/cluster/node.ts" },
   format: "esm",
   target: "es2022",
   clean: true,

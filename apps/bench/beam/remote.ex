@@ -31,7 +31,7 @@ defmodule Bench.Remote do
       1..callers |> Enum.map(fn _ -> Task.async(caller) end) |> Task.await_many(:infinity) |> Enum.max()
     end
 
-    warm = round.(ceil(each / 2))
+    warm = round.(each)
     time_each(each * callers, fn -> verify("the count", round.(each) - warm, each * callers) end)
   end
 

@@ -7,6 +7,7 @@ export interface PlannedTrial {
   readonly size: number;
   /** Milliseconds of untimed rounds that come first. */
   readonly warmUp: number;
+  readonly quick: boolean;
 }
 
 const QUICK_SHARE = 1 / 100;
@@ -24,7 +25,7 @@ export function planTrials(
     const warmUp = quick || workload.servers ? 0 : WARM_UP;
     return entrants
       .filter(({ contender }) => contender === "rollcall" || workload.peers.includes(contender))
-      .map((entrant) => ({ entrant, size, warmUp }));
+      .map((entrant) => ({ entrant, size, warmUp, quick }));
   });
   // Every other round runs backwards, so that nobody always follows the same rival.
   return Array.from({ length: Math.min(repeats, workload.repeats ?? repeats) }, (_, repeat) =>

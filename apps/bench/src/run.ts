@@ -15,11 +15,12 @@ function describeMachine(): string {
 
 /** A trial prints its figures as its last line, and fails if it finds that its work was not done. */
 async function runTrial(workload: Workload, trial: PlannedTrial): Promise<Record<string, number>> {
-  const { entrant, size, warmUp } = trial;
+  const { entrant, size, warmUp, quick } = trial;
   const [program, ...args] = entrant.command;
   try {
     const { stdout } = await promisify(execFile)(program, [...args, workload.name, `${size}`, `${warmUp}`], {
       timeout: TRIAL_TIMEOUT,
+      env: { ...process.env, BENCH_QUICK: `${quick}` },
     });
     const figures: Record<string, number> = JSON.parse(stdout.trim().split("\n").at(-1) ?? "");
     // A peer may lack a measure, as a Map has no call.

@@ -6,6 +6,11 @@ export type Figures = Record<string, number>;
 /** By workload. A trial runs several times in its process, so it stops what it started. */
 export type Trials = Record<string, (size: number) => Promise<Figures>>;
 
+/** The milliseconds that a trial waits for something, fewer in a quick run. */
+export function shortened(milliseconds: number): number {
+  return process.env.BENCH_QUICK === "true" ? milliseconds / 10 : milliseconds;
+}
+
 /** Twice: an object leaves the young generation at its second collection. */
 async function collectGarbage(type: "minor" | "major"): Promise<void> {
   const { gc } = globalThis;
