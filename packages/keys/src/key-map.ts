@@ -1,5 +1,5 @@
 import type { Key } from "./key.js";
-import { Leaf, Trie } from "./trie.js";
+import { KeyIndex } from "./key-index.js";
 import { assertKey, freezeKey } from "./validate.js";
 
 /**
@@ -9,8 +9,7 @@ import { assertKey, freezeKey } from "./validate.js";
  */
 export class KeyMap<K extends Key, V> implements Iterable<[K, V]> {
   private readonly scalars = new Map<K, V>();
-  private readonly trie = new Trie<V>();
-  private readonly leaves = new Set<Leaf<V>>();
+  private readonly leaves = new KeyIndex<{ readonly key: K; value: V }>();
 
   constructor(entries: Iterable<readonly [K, V]> = []) {
     for (const [key, value] of entries) this.set(key, value);
@@ -23,7 +22,7 @@ export class KeyMap<K extends Key, V> implements Iterable<[K, V]> {
 
   /** The key's value, if it has one. */
   get(key: K): V | undefined {
-    if (typeof key === "object" && key !== null) return this.leaf(key)?.value;
+    if (typeof key === "object" && key !== null) return this.leaves.get(key)?.value;
     const value = this.scalars.get(key);
     // Only valid keys are stored, so a hit needs no check.
     if (value === undefined) assertKey(key);
@@ -32,7 +31,7 @@ export class KeyMap<K extends Key, V> implements Iterable<[K, V]> {
 
   /** Whether the key is present. */
   has(key: K): boolean {
-    if (typeof key === "object" && key !== null) return this.leaf(key) !== undefined;
+    if (typeof key === "object" && key !== null) return this.leaves.has(key);
     assertKey(key);
     return this.scalars.has(key);
   }
@@ -50,13 +49,12 @@ export class KeyMap<K extends Key, V> implements Iterable<[K, V]> {
       this.scalars.set(scalar, value);
       return scalar;
     }
-    let leaf = this.trie.find(key);
+    let leaf = this.leaves.get(key);
     if (leaf === undefined) {
-      leaf = new Leaf(freezeKey(key), value);
-      this.trie.add(leaf);
+      leaf = { key: freezeKey(key), value };
       this.leaves.add(leaf);
     } else leaf.value = value;
-    return leaf.key as K;
+    return leaf.key;
   }
 
   /** False if the key was absent. */
@@ -65,45 +63,35 @@ export class KeyMap<K extends Key, V> implements Iterable<[K, V]> {
       assertKey(key);
       return this.scalars.delete(key);
     }
-    const leaf = this.leaf(key);
-    if (leaf === undefined) return false;
-    this.trie.remove(leaf);
-    return this.leaves.delete(leaf);
+    return this.leaves.delete(key);
   }
 
   /** Removes every key. */
   clear(): void {
     this.scalars.clear();
-    this.trie.clear();
     this.leaves.clear();
   }
 
   /** The stored keys, which are frozen. */
   *keys(): IterableIterator<K> {
     yield* this.scalars.keys();
-    for (const leaf of this.leaves) yield leaf.key as K;
+    for (const leaf of this.leaves.values()) yield leaf.key;
   }
 
   /** The values, in the order of `keys`. */
   *values(): IterableIterator<V> {
     yield* this.scalars.values();
-    for (const leaf of this.leaves) yield leaf.value;
+    for (const leaf of this.leaves.values()) yield leaf.value;
   }
 
   /** Pairs of key and value, in the order of `keys`. */
   *entries(): IterableIterator<[K, V]> {
     yield* this.scalars;
-    for (const leaf of this.leaves) yield [leaf.key as K, leaf.value];
+    for (const leaf of this.leaves.values()) yield [leaf.key, leaf.value];
   }
 
   /** The same as `entries`. */
   [Symbol.iterator](): IterableIterator<[K, V]> {
     return this.entries();
-  }
-
-  private leaf(key: object): Leaf<V> | undefined {
-    const leaf = this.trie.find(key);
-    if (leaf === undefined) assertKey(key);
-    return leaf;
   }
 }

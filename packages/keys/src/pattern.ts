@@ -43,6 +43,8 @@ export function prefix<const S extends string | readonly AnyPattern[]>(start: S)
 export interface KeyMatcher<K extends Key = Key> {
   /** The only key that matches, if the pattern has no wildcard or prefix. */
   readonly exact: K | undefined;
+  /** Whether every key in the stretch that `locate` finds is a match, so that an index need not try each. */
+  readonly solid: boolean;
   /** Whether the key fits the pattern. */
   matches(key: K): boolean;
   /**
@@ -56,8 +58,8 @@ export interface KeyMatcher<K extends Key = Key> {
 export function compilePattern<K extends Key = Key>(pattern: NoInfer<KeyPattern<K>>): KeyMatcher<K> {
   const example = exampleOf(pattern, 0, { parts: MAX_BYTES });
   assertKey(example);
-  const { open, matches, locate } = compile(pattern);
-  return { exact: open ? undefined : (example as K), matches, locate };
+  const { open, solid, matches, locate } = compile(pattern);
+  return { exact: open ? undefined : (example as K), solid, matches, locate };
 }
 
 /** The pattern with its wildcards filled in. What is too deep or too long is left for `assertKey` to refuse. */
@@ -86,12 +88,13 @@ function startOf(pattern: Prefix<unknown>): string | readonly unknown[] {
 interface Part {
   /** More than one key can match, so nothing after this part narrows the stretch. */
   readonly open: boolean;
+  readonly solid: boolean;
   readonly matches: (key: Key) => boolean;
   readonly locate: (key: Key) => number;
 }
 
 function compile(pattern: unknown): Part {
-  if (pattern === ANY) return { open: true, matches: () => true, locate: () => 0 };
+  if (pattern === ANY) return { open: true, solid: true, matches: () => true, locate: () => 0 };
   if (isPrefix(pattern)) {
     const start = startOf(pattern);
     return typeof start === "string" ? textPrefix(start) : list(start.map(compile), true);
@@ -100,6 +103,7 @@ function compile(pattern: unknown): Part {
   if (isPlainObject(pattern)) return object(list(flatten(pattern).map(compile), false));
   return {
     open: false,
+    solid: true,
     matches: (key) => key === pattern,
     locate: (key) => compareKeys(key, pattern as Key),
   };
@@ -107,12 +111,15 @@ function compile(pattern: unknown): Part {
 
 function textPrefix(start: string): Part {
   const matches = (key: Key): boolean => typeof key === "string" && key.startsWith(start);
-  return { open: true, matches, locate: (key) => (matches(key) ? 0 : compareKeys(key, start)) };
+  return { open: true, solid: true, matches, locate: (key) => (matches(key) ? 0 : compareKeys(key, start)) };
 }
 
 function list(parts: readonly Part[], longerToo: boolean): Part {
   return {
     open: longerToo || parts.some((part) => part.open),
+    solid: parts.every(
+      (part, index) => !part.open || (longerToo && part.solid && index === parts.length - 1),
+    ),
     matches(key: Key): boolean {
       if (!isList(key) || (longerToo ? key.length < parts.length : key.length !== parts.length)) return false;
       for (let index = 0; index < parts.length; index++) {
@@ -136,6 +143,7 @@ function list(parts: readonly Part[], longerToo: boolean): Part {
 function object(fields: Part): Part {
   return {
     open: fields.open,
+    solid: fields.solid,
     matches: (key) => isPlainObject(key) && fields.matches(flatten(key)),
     locate: (key) => (isPlainObject(key) ? fields.locate(flatten(key)) : -1),
   };

@@ -1,16 +1,14 @@
 import { isList, isPlainObject, type Key } from "./key.js";
 import { flatten } from "./order.js";
 
-/** An array or object key, with its value. */
-export class Leaf<V> {
-  constructor(
-    readonly key: Key,
-    public value: V,
-  ) {}
+/** What the trie holds: anything with an array or an object for its key. */
+interface Leaf {
+  readonly key: Key;
 }
 
-type Branch<V> = Map<unknown, Node<V>>;
-type Node<V> = Branch<V> | Leaf<V>;
+/** A class of its own, so that a leaf may be any object, even a Map. */
+class Branch<L extends Leaf> extends Map<unknown, Node<L>> {}
+type Node<L extends Leaf> = Branch<L> | L;
 
 const LIST = Symbol("list");
 const OBJECT = Symbol("object");
@@ -20,18 +18,18 @@ const OBJECT = Symbol("object");
  * because each container gives its length. A leaf sits at the first token that tells it from all the others,
  * so no key pays for a Map of its own, and every branch below the root holds at least two leaves.
  */
-export class Trie<V> {
-  private readonly root: Branch<V> = new Map();
+export class Trie<L extends Leaf> {
+  private readonly root = new Branch<L>();
 
   /** Takes any object: what is not a key is not found. Allocates nothing for arrays. */
-  find(key: object): Leaf<V> | undefined {
+  find(key: object): L | undefined {
     if (!isList(key)) {
-      const found = descend(this.root, key) as Leaf<V> | undefined;
+      const found = descend(this.root, key) as L | undefined;
       return found !== undefined && same(found.key, key) ? found : undefined;
     }
     let node = this.root.get(key.length);
     let checked = 0;
-    for (let index = 0; node instanceof Map; index++) {
+    for (let index = 0; node instanceof Branch; index++) {
       const part = key[index];
       if (typeof part === "object" && part !== null) {
         node = descend(node, part);
@@ -49,7 +47,7 @@ export class Trie<V> {
   }
 
   /** The leaf's key must be absent. */
-  add(leaf: Leaf<V>): void {
+  add(leaf: L): void {
     const tokens = spell(leaf.key);
     let branch = this.root;
     let rival: unknown[] | undefined;
@@ -59,10 +57,10 @@ export class Trie<V> {
         branch.set(tokens[index], leaf);
         return;
       }
-      if (node instanceof Map) branch = node;
+      if (node instanceof Branch) branch = node;
       else {
         rival ??= spell(node.key);
-        const fork: Branch<V> = new Map([[rival[index + 1], node]]);
+        const fork: Branch<L> = new Branch<L>().set(rival[index + 1], node);
         branch.set(tokens[index], fork);
         branch = fork;
       }
@@ -70,20 +68,20 @@ export class Trie<V> {
   }
 
   /** The leaf must be present. */
-  remove(leaf: Leaf<V>): void {
+  remove(leaf: L): void {
     const tokens = spell(leaf.key);
-    const branches: Branch<V>[] = [];
-    for (let node: Node<V> | undefined = this.root; node instanceof Map; ) {
+    const branches: Branch<L>[] = [];
+    for (let node: Node<L> | undefined = this.root; node instanceof Branch; ) {
       branches.push(node);
       node = node.get(tokens[branches.length - 1]);
     }
     let depth = branches.length - 1;
-    let branch = branches[depth] as Branch<V>;
+    let branch = branches[depth] as Branch<L>;
     branch.delete(tokens[depth]);
     while (depth > 0 && branch.size === 1) {
       const [only] = branch.values();
-      if (!(only instanceof Leaf)) return;
-      branch = branches[--depth] as Branch<V>;
+      if (only === undefined || only instanceof Branch) return;
+      branch = branches[--depth] as Branch<L>;
       branch.set(tokens[depth], only);
     }
   }
@@ -114,14 +112,14 @@ function spellParts(parts: readonly unknown[], tokens: unknown[]): unknown[] {
 }
 
 /** Follows the tokens of one part until they end or a leaf is met. Each step goes down, so cycles end too. */
-function descend<V>(branch: Branch<V>, part: unknown): Node<V> | undefined {
+function descend<L extends Leaf>(branch: Branch<L>, part: unknown): Node<L> | undefined {
   if (typeof part !== "object" || part === null) return branch.get(part);
   let node = branch.get(isList(part) ? LIST : OBJECT);
-  if (!(node instanceof Map)) return node;
+  if (!(node instanceof Branch)) return node;
   const parts = isList(part) ? part : isPlainObject(part) ? flatten(part) : undefined;
   if (parts === undefined) return undefined;
   node = node.get(parts.length);
-  for (let index = 0; index < parts.length && node instanceof Map; index++)
+  for (let index = 0; index < parts.length && node instanceof Branch; index++)
     node = descend(node, parts[index]);
   return node;
 }

@@ -1,4 +1,4 @@
-import { encodeKey, KeyMap } from "@rollcall/keys";
+import { encodeKey, freezeKey, KeyIndex, KeyMap } from "@rollcall/keys";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { closeKey, seeded } from "./arbitraries.js";
@@ -67,4 +67,15 @@ test("deleted keys leave no memory behind", () => {
   for (let id = 0; id < 50_000; id++) map.delete(["user", id, "a"]) && map.delete(["user", id, "b"]);
   expect(heap() - before).toBeLessThan(full / 20);
   expect([...map.values()]).toEqual([0]);
+});
+
+test("an index finds any object by the key that it carries, keeps the first of a key, and refuses a key that could change", () => {
+  const index = new KeyIndex();
+  const records = ["a", ["a", 1], ["a", 2]].map((key) => Object.assign(new Map(), { key: freezeKey(key) }));
+  expect(records.map((record) => index.add(record))).toEqual([true, true, true]);
+  expect(index.add({ key: freezeKey(["a", 1]) })).toBe(false);
+  expect(() => index.add({ key: ["b"] })).toThrow(/is not frozen/);
+  expect(index.get(["a", 1])).toBe(records[1]);
+  expect([index.delete(["a", 1]), index.delete(["a", 1]), index.size]).toEqual([true, false, 2]);
+  expect([...index.values()].map(({ key }) => key)).toEqual(["a", ["a", 2]]);
 });

@@ -45,14 +45,15 @@ function loosen(key, choices) {
   return choice === 1 ? prefix(list.slice(0, -1)) : list;
 }
 
-test("locate never decreases along the key order, and is zero for every match", () => {
+test("locate never decreases along the key order, and is zero for every match, and for nothing else if solid", () => {
   fc.assert(
     fc.property(fc.array(closeKey, { minLength: 30, maxLength: 60 }), fc.array(fc.nat(3)), (all, choices) => {
-      const { matches, locate } = compilePattern(loosen(all[0], [...choices]));
+      const { matches, locate, solid } = compilePattern(loosen(all[0], [...choices]));
       const places = all.toSorted(compareKeys).map(locate);
       expect(matches(all[0])).toBe(true);
       expect(places).toEqual(places.toSorted((a, b) => a - b));
       expect(all.filter(matches).every((key) => locate(key) === 0)).toBe(true);
+      if (solid) expect(all.filter((key) => locate(key) === 0)).toEqual(all.filter(matches));
     }),
     seeded,
   );

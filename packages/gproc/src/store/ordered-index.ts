@@ -35,6 +35,13 @@ export class OrderedIndex {
     this.tree.delete(row);
   }
 
+  /** The rows between two gaps. */
+  between(start: Gap, end: Gap): Row[] {
+    const rows: Row[] = [];
+    this.tree.forRange(start, end, false, (row) => void rows.push(row as Row));
+    return rows;
+  }
+
   /** The rows beyond a gap. The tree's iterators break when it changes, so then it seeks to `gapPast` the last row. */
   *walk(start: Gap, reverse: boolean, gapPast: (row: Row) => Gap): Generator<Row> {
     for (let from: Gap | undefined = start; from !== undefined && this.tree.size > 0; ) {

@@ -26,8 +26,15 @@ export class Search {
 
   all(): Row[] {
     const few = this.few();
-    if (few === undefined) return [...this.walk(undefined, false)];
-    return few.filter((row) => this.accepts(row)).sort(comparePositions);
+    if (few !== undefined) return few.filter((row) => this.accepts(row)).sort(comparePositions);
+    const { table, keys } = this;
+    if (!keys?.solid || this.test !== undefined) return [...this.walk(undefined, false)];
+    // Only the keys at the two ends are read: each of the others would be several cache misses.
+    const rows = table.ordered.between(
+      ({ key }) => (keys.locate(key) < 0 ? -1 : 1),
+      ({ key }) => (keys.locate(key) > 0 ? 1 : -1),
+    );
+    return table.lags ? rows.filter((row) => table.shows(row)) : rows;
   }
 
   /** The matches beyond a position, as they are when each is reached. */

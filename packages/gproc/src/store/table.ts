@@ -1,4 +1,4 @@
-import { type Key, KeyMap } from "@rollcall/keys";
+import { freezeKey, type Key, KeyIndex, KeyMap } from "@rollcall/keys";
 import type { EntryKind } from "../types/entries.js";
 import { OrderedIndex } from "./ordered-index.js";
 import { type Holder, holderOf, lives, type Row } from "./row.js";
@@ -61,7 +61,7 @@ export abstract class Table {
 /** One row a key. */
 export class UniqueTable extends Table {
   readonly unique = true;
-  readonly byKey = new KeyMap<Key, Row>();
+  readonly byKey = new KeyIndex<Row>();
 
   get(key: Key): Row | undefined {
     const row = this.byKey.get(key);
@@ -87,7 +87,8 @@ export class UniqueTable extends Table {
   }
 
   protected put(row: Row): void {
-    row.key = this.byKey.store(row.key, row);
+    row.key = freezeKey(row.key);
+    this.byKey.add(row);
   }
 
   protected take(row: Row): void {
