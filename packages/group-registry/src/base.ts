@@ -2,7 +2,7 @@ import { actor, type Context } from "@rollcall/actor";
 import type { Key } from "@rollcall/keys";
 import { isAlive, type Self, type Subject } from "@rollcall/process";
 import { checkSubject, discardUnhandled, onRelease } from "@rollcall/process/runtime";
-import { GroupsAlreadyRunningError } from "./errors.js";
+import { GroupsAlreadyRunningError, GroupsNotRunningError } from "./errors.js";
 import { Roster } from "./roster.js";
 import type { GroupEvent, GroupReader } from "./types.js";
 import { Watchers } from "./watchers.js";
@@ -13,19 +13,39 @@ import { Watchers } from "./watchers.js";
  */
 export abstract class GroupsBase<M, G extends Key> implements GroupReader<M, G> {
   private readonly watchers = new Watchers<M, G>();
-  protected readonly roster = new Roster<M, G>((type, group, member) =>
-    this.watchers.tell(type, group, member),
-  );
+  /** The members that run on this node. */
+  protected readonly roster = this.newRoster();
   private starting: Promise<Subject<never>> | undefined = undefined;
   private process: Self | undefined = undefined;
 
   abstract publish(group: G, message: M): void;
 
-  /** Runs in the init of the registry's process. */
-  protected opened(_self: Self): void {}
+  /** Runs in the init of the registry's process. What it returns runs at the exit, before the groups are lost. */
+  protected open(): (() => void) | undefined {
+    return undefined;
+  }
 
   protected get running(): boolean {
     return this.process !== undefined && isAlive(this.process.pid);
+  }
+
+  protected newRoster(): Roster<M, G> {
+    return new Roster((type, group, member) => this.watchers.tell(type, group, member));
+  }
+
+  /** Adds one membership for a process of this node. False if it is dead. */
+  protected addLocal(group: G, member: Subject<M>): boolean {
+    const joins = this.roster.count(group, member);
+    if (!this.running) throw new GroupsNotRunningError(group);
+    if (isAlive(member.owner)) this.roster.set(group, member, joins + 1);
+    return isAlive(member.owner);
+  }
+
+  /** Removes one membership of a process of this node. False if it had none. */
+  protected removeLocal(group: G, member: Subject<M>): boolean {
+    const joins = this.roster.count(group, member);
+    if (joins > 0) this.roster.set(group, member, joins - 1);
+    return joins > 0;
   }
 
   async start(parent?: Self): Promise<Subject<never>> {
@@ -33,9 +53,12 @@ export abstract class GroupsBase<M, G extends Key> implements GroupReader<M, G> 
     this.starting = actor<void, never>({
       label: "group registry",
       init: ({ self }: Context<never>) => {
+        const close = this.open();
         this.process = self;
-        onRelease(self.pid, () => this.roster.clear());
-        this.opened(self);
+        onRelease(self.pid, () => {
+          close?.();
+          this.roster.clear();
+        });
       },
       handle: (_, message, { inbox }) => discardUnhandled(inbox, message),
     }).start(parent);

@@ -1,24 +1,19 @@
 import { assertKey, type Key } from "@rollcall/keys";
-import { isAlive, type Subject } from "@rollcall/process";
+import type { Subject } from "@rollcall/process";
 import { checkSubject } from "@rollcall/process/runtime";
 import { GroupsBase } from "./base.js";
-import { GroupsNotRunningError } from "./errors.js";
 import type { GroupRegistry } from "./types.js";
 
 class LocalGroups<M, G extends Key> extends GroupsBase<M, G> implements GroupRegistry<M, G> {
   join(group: G, member: Subject<M>): void {
     checkSubject("the member", member);
-    const joins = this.roster.count(group, member);
-    if (!this.running) throw new GroupsNotRunningError(group);
-    if (isAlive(member.owner)) this.roster.set(group, member, joins + 1);
+    this.addLocal(group, member);
   }
 
   leave(group: G, ...members: Subject<M>[]): void {
     assertKey(group);
     for (const member of members) checkSubject("the member", member);
-    for (const member of members) {
-      this.roster.set(group, member, Math.max(this.roster.count(group, member) - 1, 0));
-    }
+    for (const member of members) this.removeLocal(group, member);
   }
 
   publish(group: G, message: M): void {

@@ -90,9 +90,17 @@ export class Roster<M, G extends Key> {
     }
   }
 
-  clear(): void {
+  get isEmpty(): boolean {
+    return this.byKey.size === 0;
+  }
+
+  *[Symbol.iterator](): Iterator<[group: G, member: Subject<M>]> {
     for (const { key, memberships } of this.byKey.values()) {
-      for (const member of memberships.keys()) this.set(key, member, 0);
+      for (const member of memberships.keys()) yield [key, member];
     }
+  }
+
+  clear(): void {
+    for (const [group, member] of this) this.set(group, member, 0);
   }
 }

@@ -18,7 +18,7 @@ export interface GroupReader<M, G extends Key = Key> {
   members(group: G): Subject<M>[];
   /** The groups that have a member, in no particular order. */
   groups(): G[];
-  /** The group's memberships, or those of one member. It takes constant time. */
+  /** The group's memberships, or those of one member. Its cost does not grow with the group. */
   count(group: G, member?: Subject<M>): number;
   /** One delivery for each membership. */
   publish(group: G, message: M): void;

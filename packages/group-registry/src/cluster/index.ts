@@ -1,0 +1,2 @@
+export { createSharedGroupRegistry } from "./registry.js";
+export type { SharedGroupRegistry } from "./types.js";
