@@ -103,6 +103,9 @@ importers:
       '@rollcall/actor':
         specifier: workspace:^
         version: link:../../packages/actor
+      '@rollcall/cluster':
+        specifier: workspace:^
+        version: link:../../packages/cluster
       '@rollcall/gproc':
         specifier: workspace:^
         version: link:../../packages/gproc
@@ -112,13 +115,22 @@ importers:
       '@rollcall/process':
         specifier: workspace:^
         version: link:../../packages/process
+      '@rollcall/redis':
+        specifier: workspace:^
+        version: link:../../packages/redis
       '@rollcall/reki':
         specifier: workspace:^
         version: link:../../packages/reki
+      '@rollcall/sworm':
+        specifier: workspace:^
+        version: link:../../packages/sworm
       ws:
         specifier: ^8.18.0
         version: 8.23.4
     devDependencies:
+      '@rollcall/test-servers':
+        specifier: workspace:^
+        version: link:../../tools/test-servers
       '@types/ws':
         specifier: ^8.18.1
         version: 8.18.2
@@ -219,9 +231,18 @@ importers:
         specifier: workspace:^
         version: link:../keys
     devDependencies:
+      '@rollcall/cluster':
+        specifier: workspace:^
+        version: link:../cluster
       '@rollcall/process':
         specifier: workspace:^
         version: link:../process
+      '@rollcall/redis':
+        specifier: workspace:^
+        version: link:../redis
+      '@rollcall/test-servers':
+        specifier: workspace:^
+        version: link:../../tools/test-servers
 
   packages/keys: {}
 

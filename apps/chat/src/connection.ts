@@ -1,11 +1,13 @@
 import { actor, type Context, type Startable } from "@rollcall/actor";
-import { onExit, RollcallError, type Subject } from "@rollcall/process";
+import { now, onExit, RollcallError, type Subject } from "@rollcall/process";
 import { type ClientFrame, decode, encode, Refusal } from "./frames.js";
 import type { Peer } from "./peer.js";
 import type { Registries } from "./registries.js";
-import type { Delivery } from "./room.js";
+import type { Delivery, Welcome } from "./room.js";
 
 const MAX_ROOMS = 100;
+/** Milliseconds for which a join outwaits a `say`. */
+const JOIN_GRACE = 30_000;
 
 type Message = Delivery | { type: "frame"; json: string } | { type: "closed" };
 
@@ -20,19 +22,39 @@ export function connection(registries: Registries, peer: Peer): Startable<Subjec
   const { members, rooms, stats, patience } = registries;
   const seats = new Map<string, Seat>();
 
+  /** Entering twice does no harm, so it is tried again while this node rejoins or the room moves. */
+  async function enter(room: string, nick: string, { self, inbox }: Context<Message>): Promise<Welcome> {
+    for (const deadline = now() + patience + JOIN_GRACE; ; await self.sleep(100)) {
+      try {
+        if (members.count(room, inbox) === 0) await members.join(room, inbox);
+        return await self.call(
+          rooms.ref(room),
+          { type: "enter", member: inbox, nick },
+          { timeout: patience },
+        );
+      } catch (error) {
+        if (!(error instanceof RollcallError)) throw error;
+        if (now() < deadline) continue;
+        if (!seats.has(room)) leave(room, inbox);
+        throw new Refusal("UNAVAILABLE", `The room "${room}" did not answer. Try again.`);
+      }
+    }
+  }
+
   /** Deliveries wait in the mailbox meanwhile, so none comes before `joined`. */
-  async function join(room: string, nick: string, { self, inbox }: Context<Message>): Promise<void> {
+  async function join(room: string, nick: string, context: Context<Message>): Promise<void> {
     if (!seats.has(room) && seats.size >= MAX_ROOMS) {
       throw new Refusal("TOO_MANY_ROOMS", `A connection may be in ${MAX_ROOMS} rooms. Leave one first.`);
     }
-    if (members.count(room, inbox) === 0) await members.join(room, inbox);
-    const welcome = await self.call(
-      rooms.ref(room),
-      { type: "enter", member: inbox, nick },
-      { timeout: patience },
-    );
+    const welcome = await enter(room, nick, context);
     seats.set(room, { nick, seen: welcome.history.at(-1)?.seq ?? 0 });
     peer.send(encode({ type: "joined", room, ...welcome }));
+  }
+
+  function leave(room: string, member: Subject<Delivery>): void {
+    seats.delete(room);
+    // It takes effect here at once, and shared groups go on telling the other nodes until they have heard.
+    Promise.resolve(members.leave(room, member)).catch(() => {});
   }
 
   async function obey(frame: ClientFrame, context: Context<Message>): Promise<void> {
@@ -40,10 +62,7 @@ export function connection(registries: Registries, peer: Peer): Startable<Subjec
     if (frame.type === "join") return join(room, frame.nick, context);
     const seat = seats.get(room);
     if (seat === undefined) throw new Refusal("NOT_IN_ROOM", `Join the room "${room}" first.`);
-    if (frame.type === "leave") {
-      seats.delete(room);
-      return members.leave(room, context.inbox);
-    }
+    if (frame.type === "leave") return leave(room, context.inbox);
     // Not awaited, so that a room which is slow to answer holds up no other. A ref keeps the order.
     context.self
       .call(rooms.ref(room), { type: "say", nick: seat.nick, text: frame.text }, { timeout: patience })
@@ -68,10 +87,8 @@ export function connection(registries: Registries, peer: Peer): Startable<Subjec
     try {
       await obey(decode(json), context);
     } catch (error) {
-      if (!(error instanceof RollcallError)) throw error;
-      peer.refuse(
-        error instanceof Refusal ? error : new Refusal("UNAVAILABLE", "The room did not answer. Try again."),
-      );
+      if (!(error instanceof Refusal)) throw error;
+      peer.refuse(error);
     }
   }
 

@@ -13,7 +13,7 @@ export function localRegistries(): Registries {
   const members = createGroupRegistry<Delivery, string>();
   const rooms = createRegistry({ worker });
   const stats = createStats(createGproc());
-  const registries = { children: [members, rooms], rooms, members, stats, patience: 5000 };
+  const registries = { children: [members, stats, rooms], rooms, members, stats, patience: 5000 };
   const histories = new Map<string, Line[]>();
   let highestSeq = 0;
 

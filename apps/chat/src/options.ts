@@ -4,12 +4,17 @@ export const usage = `Usage: node apps/chat/dist/main.js [options]
 
   --port PORT   the port to serve on: 4000 by default, 0 for any free one
   --host HOST   the address to serve on: 127.0.0.1 by default
+  --redis URL   share rooms with every chat that uses this Redis, such as redis://127.0.0.1:6379
+  --lease MS    how long a silent node keeps its rooms: 5000 by default, the same on every node.
+                Without --redis, it makes a cluster of one node in memory.
   --help        print this`;
 
 export interface Options {
   readonly help: boolean;
   readonly host: string;
   readonly port: number;
+  readonly redis: string | undefined;
+  readonly lease: number | undefined;
 }
 
 function wholeNumber(option: string, text: string, least: number, most: number): number {
@@ -25,9 +30,18 @@ export function parseOptions(args: string[]): Options {
       help: { type: "boolean", short: "h", default: false },
       host: { type: "string", default: "127.0.0.1" },
       port: { type: "string", default: "4000" },
+      redis: { type: "string" },
+      lease: { type: "string" },
     },
   });
   // Node would take an empty host to mean every address.
   if (values.host === "") throw new Error("--host takes an address, such as 127.0.0.1.");
-  return { help: values.help, host: values.host, port: wholeNumber("port", values.port, 0, 65_535) };
+  const { help, host, port, redis, lease } = values;
+  return {
+    help,
+    host,
+    redis,
+    port: wholeNumber("port", port, 0, 65_535),
+    lease: lease === undefined ? undefined : wholeNumber("lease", lease, 100, 3_600_000),
+  };
 }

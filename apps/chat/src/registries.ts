@@ -15,6 +15,8 @@ export interface Registries {
     join(room: string, member: Subject<Delivery>): MaybePromise<void>;
     leave(room: string, member: Subject<Delivery>): MaybePromise<void>;
   };
+  /** The name of this node, in a cluster. */
+  readonly node?: string;
   readonly stats: Stats;
   /** Milliseconds within which a room answers, even if it must first be started somewhere else. */
   readonly patience: number;

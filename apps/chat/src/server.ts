@@ -32,33 +32,41 @@ export async function startChat(registries: Registries, host: string, port: numb
     verifyClient: ({ req }, accept) => accept(!isForeign(req), 403),
   });
   const server = createServer(site(registries.stats));
-  let boundPort = port;
+  // The port opens first, so that a client who comes while the node is starting waits instead of being refused.
+  await once(server.listen(port, host), "listening");
+  const address = { host, port: (server.address() as AddressInfo).port };
+  const close = (): void => server.close().closeAllConnections();
 
   const listener = actor({
     label: "listener",
     async init({ self }: Context<never>) {
-      onExit(self.pid, () => server.close().closeAllConnections());
-      await once(server.listen(boundPort, host), "listening");
-      boundPort = (server.address() as AddressInfo).port;
+      onExit(self.pid, close);
+      if (!server.listening) await once(server.listen(address), "listening");
     },
     handle() {},
   });
 
   // A child that restarts takes the later ones with it, and clients then reconnect and join again.
-  const tree = await supervisor({
+  const starting = supervisor({
     strategy: "restForOne",
     children: [...registries.children, connections, listener],
   }).start();
+  starting.catch(close);
+
+  async function admit(peer: Peer): Promise<void> {
+    const options = { restart: "temporary", shutdown: 1000 } as const;
+    const started = await (await starting)
+      .child(connections)
+      ?.startChild(connection(registries, peer), options);
+    if (started === undefined) peer.cut();
+  }
 
   server.on("error", (error) => console.error(`chat: ${error.message}`));
   server.on("upgrade", (request, socket, head) =>
     sockets.handleUpgrade(request, socket, head, (webSocket) => {
       const peer = new Peer(webSocket);
-      const options = { restart: "temporary", shutdown: 1000 } as const;
-      const started = tree.child(connections)?.startChild(connection(registries, peer), options);
-      if (started === undefined) peer.cut();
-      else started.catch(() => peer.cut());
+      admit(peer).catch(() => peer.cut());
     }),
   );
-  return { tree, url: `http://${host.includes(":") ? `[${host}]` : host}:${boundPort}` };
+  return { tree: await starting, url: `http://${host.includes(":") ? `[${host}]` : host}:${address.port}` };
 }

@@ -1,22 +1,13 @@
-import { existsSync } from "node:fs";
-import { delimiter, join } from "node:path";
+import { requireProgram } from "@rollcall/test-servers";
 import { type Browser, chromium } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { serve } from "./server.js";
 
-const executablePath =
-  process.env.CHROMIUM ??
-  (process.env.PATH ?? "")
-    .split(delimiter)
-    .flatMap((directory) => ["chromium", "chromium-browser"].map((name) => join(directory, name)))
-    .find(existsSync);
-const skipped = executablePath === undefined && !process.env.CI;
-if (skipped) console.warn("SKIPPED: the chat's page tests need chromium on PATH, or its path in CHROMIUM.");
+const executablePath = requireProgram("chromium");
 
-describe.skipIf(skipped)("the page", { timeout: 60_000 }, () => {
+describe.skipIf(!executablePath)("the page", { timeout: 60_000 }, () => {
   let browser: Browser;
   beforeAll(async () => {
-    if (executablePath === undefined) throw new Error("Install chromium, or set CHROMIUM.");
     browser = await chromium.launch({ executablePath, args: ["--disable-quic"] });
   });
   afterAll(() => browser?.close());
