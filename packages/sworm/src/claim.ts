@@ -42,7 +42,7 @@ export class Claim {
         ]),
       );
     } catch (error) {
-      if (isPassing(error) || !this.held) return false;
+      if (isPassing(error) || !this.held || runtime.node.status === "stopped") return false;
       throw error;
     }
   }

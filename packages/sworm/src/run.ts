@@ -17,7 +17,18 @@ export interface Run {
   readonly directory: Directory;
 }
 
+/** The most that a waiting message allows for a worker to stop, and what it allows for the successor's init. */
+const LONGEST_STOP = 60_000;
+const USUAL_INIT = 5000;
+
+/** How long a message that is not a call waits for an owner: through a failover, and through the slowest move. */
+function patienceOf({ workers }: Settings, lease: number): number {
+  const slowest = Math.max(0, ...Array.from(workers.values(), ({ shutdown }) => shutdown));
+  return 3 * lease + Math.min(slowest, LONGEST_STOP) + USUAL_INIT;
+}
+
 function open(scope: Scope, settings: Settings, pid: Pid): Run {
+  scope.runtime.router(scope.tables.routes, { patience: patienceOf(settings, scope.node.lease) });
   const places = new Places(scope.tables.hosts, settings.placement);
   const host = new Host(scope, settings, places, pid);
   const directory = new Directory(scope, settings.workers, places);

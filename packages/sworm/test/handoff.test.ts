@@ -1,9 +1,10 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import type { Key } from "@rollcall/keys";
 import { call, exited, kill, type Self, type Subject, selector } from "@rollcall/process";
 import { createSworm, type WorkerContext } from "@rollcall/sworm";
 import { via } from "@rollcall/via";
 import { expect, test } from "vitest";
-import { eventually, gate, increment, keyOn, type Peer, range, status, useCluster } from "./cluster.js";
+import { eventually, gate, increment, keyOn, type Peer, range, SHORT_LEASE, status, useCluster } from "./cluster.js";
 
 const names = ["a", "b", "c"];
 
@@ -121,6 +122,20 @@ test("a worker that does not stop in time is killed, and moves with its checkpoi
   await b.sworm.drain();
   expect(await exited(cluster.start(0).pid)).toEqual({ kind: "killed" });
   expect(await status(a, key)).toMatchObject({ node: "a", count: 1, restoredFrom: "checkpoint" });
+});
+
+test("messages wait through a handoff that takes several leases", async () => {
+  const cluster = useCluster(SHORT_LEASE);
+  const [a, b] = await cluster.addAll(["a", "b"]);
+  const key = keyOn("b", ["a", "b"]);
+  await b.sworm.register(key);
+  b.sworm.ref(key).send({ type: "hold", until: sleep(3.5 * SHORT_LEASE) });
+  const drained = b.sworm.drain();
+  await cluster.backend.settled();
+  for (const peer of [a, b]) peer.sworm.ref(key).send({ type: "note", item: peer.node.name });
+  await drained;
+  await status(b, key);
+  expect((await status(a, key)).log.sort()).toEqual(["a", "b"]);
 });
 
 test("a temporary worker moves like any other", async () => {
