@@ -98,6 +98,30 @@ importers:
         specifier: ^8.18.0
         version: 8.18.2
 
+  apps/chaos:
+    dependencies:
+      '@rollcall/actor':
+        specifier: workspace:^
+        version: link:../../packages/actor
+      '@rollcall/cluster':
+        specifier: workspace:^
+        version: link:../../packages/cluster
+      '@rollcall/process':
+        specifier: workspace:^
+        version: link:../../packages/process
+      '@rollcall/redis':
+        specifier: workspace:^
+        version: link:../../packages/redis
+      '@rollcall/sworm':
+        specifier: workspace:^
+        version: link:../../packages/sworm
+      '@rollcall/test-servers':
+        specifier: workspace:^
+        version: link:../../tools/test-servers
+      '@rollcall/via':
+        specifier: workspace:^
+        version: link:../../packages/via
+
   apps/chat:
     dependencies:
       '@rollcall/actor':
@@ -304,6 +328,12 @@ importers:
       '@rollcall/process':
         specifier: workspace:^
         version: link:../process
+      '@rollcall/redis':
+        specifier: workspace:^
+        version: link:../redis
+      '@rollcall/test-servers':
+        specifier: workspace:^
+        version: link:../../tools/test-servers
 
   packages/via:
     devDependencies:

@@ -4,7 +4,12 @@ import type { Count, Event, Fact } from "../src/history.js";
 import type { View } from "../src/orders.js";
 
 const key = "k";
-const start = (token: number, count: number, writer: number): Fact => ({ type: "start", key, token, from: { count, writer } });
+const start = (token: number, count: number, writer: number): Fact => ({
+  type: "start",
+  key,
+  token,
+  from: { count, writer },
+});
 const begin = (token: number, id: string, count: number): Fact => ({ type: "begin", key, token, id, count });
 const call = (id: string): Fact => ({ type: "call", id, key, timeout: 5000 });
 const flush: Fact = { type: "fault", kind: "flush", target: "engine", ms: 0 };
@@ -17,14 +22,23 @@ const increment = (token: number, id: string, count: number): Fact[] => [
 ];
 
 function viewOf(token: number, state: Count, changes: Partial<View> = {}): View {
-  return { node: "n", workers: [{ key, token }], owners: { k: "n" }, answers: { k: { token, state } }, ...changes };
+  return {
+    node: "n",
+    workers: [{ key, token }],
+    owners: { k: "n" },
+    answers: { k: { token, state } },
+    ...changes,
+  };
 }
 
 /** The facts happen a second apart. Gives the checks that fail. */
 function judge(facts: Fact[], ...views: View[]) {
   const history = facts.map((fact, n) => ({ ...fact, at: n * 1000, asked: n * 1000, node: "n" }) as Event);
   const { violations, excused } = check(history, [key], views);
-  return { failed: Object.entries(violations).flatMap(([name, found]) => (found.length > 0 ? name : [])), excused };
+  return {
+    failed: Object.entries(violations).flatMap(([name, found]) => (found.length > 0 ? name : [])),
+    excused,
+  };
 }
 
 const first = [start(1, 0, 0), ...increment(1, "a", 1)];
@@ -48,7 +62,9 @@ test("a token that does not grow is reported, and so is a stale checkpoint", () 
 test("an increment that is lost, applied twice or made up is reported", () => {
   const afresh = [start(2, 0, 0), ...increment(2, "b", 1)];
   expect(judge([...first, ...afresh], viewOf(2, { count: 1, writer: 2 })).failed).toEqual(["increments"]);
-  expect(judge([...failover, begin(2, "a", 3)], viewOf(2, { count: 3, writer: 2 })).failed).toEqual(["increments"]);
+  expect(judge([...failover, begin(2, "a", 3)], viewOf(2, { count: 3, writer: 2 })).failed).toEqual([
+    "increments",
+  ]);
   expect(judge(failover, viewOf(2, { count: 3, writer: 2 })).failed).toEqual(["increments"]);
 });
 
@@ -73,8 +89,12 @@ test("no owner, two owners, and a node that disagrees are reported", () => {
 
 test("a call that never settles, or long after its timeout, is reported unless its node was killed", () => {
   expect(judge([...failover, call("x")], end).failed).toEqual(["settling"]);
-  expect(judge([call("x"), ...failover, { type: "fail", id: "x", code: "TIMEOUT" }], end).failed).toEqual(["settling"]);
-  expect(judge([...failover, call("x"), { type: "fault", kind: "kill", target: "n", ms: 0 }], end).failed).toEqual([]);
+  expect(judge([call("x"), ...failover, { type: "fail", id: "x", code: "TIMEOUT" }], end).failed).toEqual([
+    "settling",
+  ]);
+  expect(
+    judge([...failover, call("x"), { type: "fault", kind: "kill", target: "n", ms: 0 }], end).failed,
+  ).toEqual([]);
 });
 
 test("a crash that no fault explains is reported", () => {

@@ -10,7 +10,12 @@ const [url, name, lease] = process.argv.slice(2) as [string, string, string];
 const patiently = { timeout: 30_000 };
 const lives: { key: string; pid: Pid; began: bigint; ended?: bigint }[] = [];
 
-const node = createNode({ backend: redisBackend(url, { waitWhenEmpty: false }), name, lease: Number(lease), onProblem() {} });
+const node = createNode({
+  backend: redisBackend(url, { waitWhenEmpty: false }),
+  name,
+  lease: Number(lease),
+  onProblem() {},
+});
 const sworm = createSworm<string, Message, State>(node, "test", {
   rebalance: false,
   worker: (key, context) =>

@@ -4,7 +4,17 @@ import { call, exited, kill, type Self, type Subject, selector } from "@rollcall
 import { createSworm, type WorkerContext } from "@rollcall/sworm";
 import { via } from "@rollcall/via";
 import { expect, test } from "vitest";
-import { eventually, gate, increment, keyOn, type Peer, range, SHORT_LEASE, status, useCluster } from "./cluster.js";
+import {
+  eventually,
+  gate,
+  increment,
+  keyOn,
+  type Peer,
+  range,
+  SHORT_LEASE,
+  status,
+  useCluster,
+} from "./cluster.js";
 
 const names = ["a", "b", "c"];
 
