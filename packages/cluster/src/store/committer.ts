@@ -30,8 +30,11 @@ interface Batch {
  * answered, so the engine needs to remember only each member's last to apply none twice.
  */
 export class Committer {
+  /** In the order served: what a new member begins with, what is being repeated, and the rest. */
+  private readonly opening = new Set<Write>();
   private readonly urgent = new Set<Write>();
   private readonly queue = new Set<Write>();
+  private readonly queues = [this.opening, this.urgent, this.queue];
   private queuedBytes = 0;
   private batch: Batch | undefined = undefined;
   private lastNumber = 0;
@@ -41,7 +44,7 @@ export class Committer {
   constructor(private readonly core: Core) {}
 
   get busy(): boolean {
-    return this.batch !== undefined || this.urgent.size + this.queue.size > 0;
+    return this.batch !== undefined || this.queues.some(({ size }) => size > 0);
   }
 
   async write(steps: readonly Step[], options: WaitOptions | undefined): Promise<WriteResult> {
@@ -80,9 +83,9 @@ export class Committer {
     this.enqueue(this.queue, new Write([releaseOf(row)], ignore));
   }
 
-  /** Writes ahead of every caller's writes. */
+  /** Writes ahead of every caller's writes, even those made before the lease was lost. */
   writeFirst(steps: readonly Step[], done: () => void = ignore): void {
-    this.enqueue(this.urgent, new Write(steps, done));
+    this.enqueue(this.opening, new Write(steps, done));
   }
 
   /** Sends what waits, if that is possible now. */
@@ -96,10 +99,9 @@ export class Committer {
   }
 
   stop(): void {
-    const writes = [...(this.batch?.writes ?? []), ...this.urgent, ...this.queue];
+    const writes = [...(this.batch?.writes ?? []), ...this.queues.flatMap((queue) => [...queue])];
     this.batch = undefined;
-    this.urgent.clear();
-    this.queue.clear();
+    for (const queue of this.queues) queue.clear();
     this.queuedBytes = 0;
     for (const write of writes) this.doubt(write);
   }
@@ -113,7 +115,7 @@ export class Committer {
   }
 
   private dequeue(write: Write): void {
-    if (this.urgent.delete(write) || this.queue.delete(write)) this.queuedBytes -= write.size;
+    if (this.queues.some((queue) => queue.delete(write))) this.queuedBytes -= write.size;
   }
 
   private releaseIfDead(row: Row | undefined): void {
@@ -132,7 +134,7 @@ export class Committer {
   private nextBatch({ member, epoch }: Session): Batch {
     const writes: Write[] = [];
     let bytes = 0;
-    for (const queue of [this.urgent, this.queue]) {
+    for (const queue of this.queues) {
       for (const write of queue) {
         if (writes.length === BATCH_WRITES || bytes > BATCH_BYTES) break;
         this.dequeue(write);

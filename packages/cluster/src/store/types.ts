@@ -2,7 +2,7 @@ import type { Key } from "@rollcall/keys";
 import type { Pid, Subject, WaitOptions } from "@rollcall/process";
 import type { Member } from "../node/types.js";
 
-/** One record of a table, as it was at one version. */
+/** One record of a table, as it was at one version. It decodes on first use, so read its fields instead of spreading it. */
 export interface Entry<V = unknown, M = unknown> {
   /** Its key, frozen. */
   readonly key: Key;
