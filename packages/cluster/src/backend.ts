@@ -119,11 +119,13 @@ export type JoinReply =
  * "recovering" for a commit while the epoch recovers.
  */
 export interface Refusal {
+  /** Why. */
   readonly status: "lost" | "expired" | "recovering";
 }
 
 /** A lease was extended. */
 export interface RenewReply {
+  /** Tells it from a refusal. */
   readonly status: "ok";
   /** The end of the log. */
   readonly position: number;
@@ -135,6 +137,7 @@ export interface RenewReply {
 
 /** A batch was judged. An empty one only asks for the position. */
 export interface CommitReply {
+  /** Tells it from a refusal. */
   readonly status: "ok";
   /** The end of the log. */
   readonly position: number;
@@ -179,23 +182,29 @@ export type Outcome =
 
 /** A record as the engine holds it. */
 export interface StoredRecord {
+  /** Unique in the namespace. */
   readonly key: string;
   /** The member whose lease it lasts for; empty if it is durable. */
   readonly holder: string;
   /** Which of the holder's subjects it belongs to; empty if none. */
   readonly owner: string;
+  /** The version at which it got its present owner. */
   readonly token: number;
+  /** The position of the transaction that last put it. */
   readonly version: number;
+  /** Opaque to the engine. */
   readonly value: Uint8Array;
 }
 
 /** One atomic step of the log. Positions only grow, also from one epoch to the next. */
 export interface LogEntry {
+  /** The epoch that it was written in. */
   readonly epoch: string;
   /** The position before it. */
   readonly from: number;
   /** The position after it. */
   readonly to: number;
+  /** In the order in which they applied. */
   readonly changes: readonly LogChange[];
 }
 

@@ -1,4 +1,4 @@
-import { memoryBackend } from "@rollcall/cluster";
+import { type ConnectionEvents, memoryBackend } from "@rollcall/cluster";
 import { call, setCrashReporter } from "@rollcall/process";
 import fc from "fast-check";
 import { pack, unpack } from "msgpackr";
@@ -9,7 +9,7 @@ import { carry, codes, echo, seed, site } from "./cluster.js";
 async function wiretap() {
   const backend = memoryBackend();
   const frames: Uint8Array[] = [];
-  let events;
+  let events: ConnectionEvents;
   const tapped = {
     connect(options) {
       events = options.events;
@@ -41,7 +41,7 @@ async function wiretap() {
     inject: (bytes: Uint8Array) => events.frame(bytes),
     /** The first frame of a new round, so that its items are read. */
     carrying: (items: unknown[]) =>
-      pack([1, a.node.member.id, b.node.member.id, (round += 2), 1, 0, false, items]),
+      pack([1, a.node.member.id, b.node.member.id, 2 * ++round, 1, 0, false, items]),
     async expectUnharmed() {
       expect(shape()).toEqual(before);
       expect(reports).toEqual([]);
@@ -55,7 +55,6 @@ async function wiretap() {
   };
 }
 
-/** The problems of one lease are capped, so each kind of input gets a node of its own. */
 const runs = { seed, numRuns: 2000 };
 
 test("arbitrary bytes are dropped and reported", async () => {
