@@ -3,6 +3,7 @@ defmodule Bench.Remote do
   import Bench
 
   @callers 1000
+  @warm_up 500
 
   defmodule Ports do
     @moduledoc "Takes the place of epmd, so that none is started: a node's name ends in its port."
@@ -31,19 +32,35 @@ defmodule Bench.Remote do
       1..callers |> Enum.map(fn _ -> Task.async(caller) end) |> Task.await_many(:infinity) |> Enum.max()
     end
 
-    warm = round.(each)
+    warm = warm_up(0, fn _ -> round.(ceil(each / 10)) end)
     time_each(each * callers, fn -> verify("the count", round.(each) - warm, each * callers) end)
   end
 
   @doc false
   def time_claims(other, size) do
     claim = fn {owner, index} -> :yes = :global.register_name(string_key(index), owner) end
-    owners = for index <- 0..(2 * size - 1), do: {elem(GenServer.start(Bench.Counter, 0), 1), index}
-    {warm_up, measured} = Enum.split(owners, size)
-    Enum.each(warm_up, claim)
-    time = time_each(size, fn -> Enum.each(measured, claim) end)
-    verify("the number of names", length(:erpc.call(other, :global, :registered_names, [])), 2 * size)
+    owner = fn index -> {elem(GenServer.start(Bench.Counter, 0), 1), index} end
+
+    held =
+      warm_up(size, fn index ->
+        claim.(owner.(index))
+        index + 1
+      end)
+
+    owners = Enum.map(0..(size - 1), owner)
+    time = time_each(size, fn -> Enum.each(owners, claim) end)
+    verify("the number of names", length(:erpc.call(other, :global, :registered_names, [])), held)
     time
+  end
+
+  # Shorter than Node's, since the BEAM compiles its code as it loads it.
+  defp warm_up(start, round) do
+    milliseconds = if System.get_env("BENCH_QUICK") == "true", do: div(@warm_up, 10), else: @warm_up
+    warm_up(start, round, System.monotonic_time(:millisecond) + milliseconds)
+  end
+
+  defp warm_up(result, round, until) do
+    if System.monotonic_time(:millisecond) < until, do: warm_up(round.(result), round, until), else: result
   end
 
   # Both nodes are controlled through their standard input, and halt when it closes.

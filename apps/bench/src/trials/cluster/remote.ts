@@ -1,6 +1,6 @@
 import { call, type Subject } from "@rollcall/process";
 import { via } from "@rollcall/via";
-import { type Figures, liveBytes, type Trials, timeEach, verify } from "../measure.js";
+import { type Figures, liveBytes, shortened, type Trials, timeEach, verify } from "../measure.js";
 import { type CounterMessage, counter } from "../rollcall/counter.js";
 import { stringKey } from "../work.js";
 import { CONCURRENCY, holdNames, inParallel } from "./connect.js";
@@ -9,6 +9,7 @@ import { meter } from "./meter.js";
 
 /** So long that no renewal falls within a count of commands. */
 const LONG_LEASE = 600_000;
+const WARM_UP = 2000;
 
 /** Starts a counter on another node. The function makes that many calls to it, and checks its count. */
 export async function remoteCounter(
@@ -29,9 +30,15 @@ export async function remoteCounter(
   };
 }
 
+/** Longer than for one node: V8 optimises only after thousands of round trips, in each process. */
+async function warmUp(round: () => Promise<void>): Promise<void> {
+  const until = performance.now() + shortened(WARM_UP);
+  while (performance.now() < until) await round();
+}
+
 async function timeRemoteCalls(deployment: Deployment, size: number, callers: number): Promise<Figures> {
   const calls = await remoteCounter(deployment);
-  await calls(size, callers);
+  await warmUp(() => calls(Math.ceil(size / 10), callers));
   return { time: await timeEach(size, () => calls(size, callers)) };
 }
 
@@ -43,14 +50,15 @@ export const trials: Trials = {
   "remote-claim": deployed(async (deployment, size) => {
     await deployment.fork({ names: 0 });
     const connected = await deployment.connect();
-    await holdNames(connected, size, 1, size);
+    let held = size;
+    await warmUp(() => holdNames(connected, 1, 1, held++));
     const owners = await Promise.all(Array.from({ length: size }, () => counter().start()));
     const time = await timeEach(size, async () => {
       for (const [index, owner] of owners.entries())
         await connected.names.registerName(stringKey(index), owner);
     });
     const { names } = await deployment.connect();
-    verify("the number of names", [...names].length, 2 * size);
+    verify("the number of names", [...names].length, held);
     return { time };
   }),
 
