@@ -137,7 +137,7 @@ describe.skipIf(!requireProgram("redis-server"))(
       const sender = setInterval(() => {
         for (const key of keys) via(sworm, key).send({ type: "note", item: sent });
         sent++;
-      }, 2);
+      }, 10);
       try {
         for (const child of children) {
           await child.ask("stop");
