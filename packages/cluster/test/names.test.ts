@@ -245,3 +245,12 @@ test("a node that learns from the log that its lease has ended fences its owners
   expect(isAlive(owner)).toBe(false);
   await node.ready();
 });
+
+test("a burst by name that overflows the buffer is routed again, and arrives whole", async () => {
+  const { a, b } = await trio({ maxBufferSize: 16 * 1024, lease: 3000 });
+  await echo({ name: via(a.names, "sink") }).start();
+  const name = via(b.names, "sink");
+  await call(name, { type: "echo" });
+  for (const value of upTo(3000)) name.send({ type: "note", value });
+  expect(await call(name, { type: "notes" }, { timeout: 20_000 })).toEqual(upTo(3000));
+});

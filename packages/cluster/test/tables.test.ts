@@ -1,7 +1,7 @@
 import type { Change } from "@rollcall/cluster/runtime";
 import { call, exited, isAlive, kill } from "@rollcall/process";
 import { expect, test } from "vitest";
-import { carry, echo, idle, SHORT, type site, trio, until, upTo } from "./cluster.js";
+import { carry, codes, echo, idle, SHORT, site, trio, until, upTo } from "./cluster.js";
 
 type Site = ReturnType<typeof site>;
 const table = ({ runtime }: Site) => runtime.table("t");
@@ -190,4 +190,18 @@ test("writes that wait for the engine are bounded", async () => {
   await expect(save(a, 2, 0)).rejects.toMatchObject({ code: "BUFFER_FULL" });
   heal();
   expect((await waiting).ok).toBe(true);
+});
+
+test("an entry that cannot be restored does not keep its node from fencing itself", async () => {
+  const { a, backend } = await trio({ lease: SHORT });
+  const small = site({ backend, name: "small", lease: SHORT, maxMessageSize: 1024 });
+  small.runtime.table("t", { onLeaseLost: "restore" });
+  await small.node.start();
+  const owner = idle();
+  small.runtime.fence(owner);
+  await a.runtime.write([table(a).put("large", "x".repeat(2000), { owner: await carry(owner, small, a) })]);
+  await small.runtime.sync();
+  backend.partition("small");
+  expect(await exited(owner)).toEqual({ kind: "noconnection" });
+  expect(codes(small.problems)).toContain("MESSAGE_TOO_LARGE");
 });

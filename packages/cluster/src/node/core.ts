@@ -103,8 +103,8 @@ export class Core {
   async drain(reason: ExitReason, ms: number): Promise<void> {
     this.lease.exitTied(reason);
     const until = now() + ms;
-    const possible = (): boolean => this.connected && this.follower.following && now() < until;
-    for (let turns = 0; possible() && (this.committer.busy || this.peers.busy); turns++) {
+    const busy = (): boolean => this.peers.busy || (this.committer.busy && this.follower.following);
+    for (let turns = 0; this.connected && this.lease.held && now() < until && busy(); turns++) {
       await new Promise<void>((resolve) =>
         turns < 20 ? afterEventLoopTurn(resolve) : startTimer(2, resolve, true),
       );

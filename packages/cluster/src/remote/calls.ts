@@ -1,4 +1,4 @@
-import { type Address, CalleeDownError, isAlive, type Pid } from "@rollcall/process";
+import { type Address, CalleeDownError, isAlive, isPid, type Pid } from "@rollcall/process";
 import { type PendingCall, relayCall } from "@rollcall/process/runtime";
 import { NodeUnreachableError } from "../errors.js";
 import { CANCEL, EXITED, FAILURE, REPLY } from "../wire/frame.js";
@@ -81,7 +81,12 @@ export class Calls {
   }
 
   private refuse(id: number, error: unknown): void {
-    if (error instanceof CalleeDownError && error.pid?.node === undefined && !isAlive(error.pid)) {
+    if (
+      error instanceof CalleeDownError &&
+      isPid(error.pid) &&
+      error.pid.node === undefined &&
+      !isAlive(error.pid)
+    ) {
       // A caller that hears of the exit must not go on to find the process under its names.
       this.peer.signal(EXITED, error.pid.id, undefined, error.reason);
     }

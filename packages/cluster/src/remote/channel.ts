@@ -56,6 +56,10 @@ export class Channel {
     return this.queue.length > 0 || this.leaving.length > 0;
   }
 
+  get crowded(): boolean {
+    return this.queuedBytes > this.core.settings.maxBufferSize / 2;
+  }
+
   push(item: Item, size: number): void {
     const { maxBufferSize } = this.core.settings;
     this.queue.push(item);

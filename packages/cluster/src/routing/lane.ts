@@ -80,8 +80,9 @@ export class Lane {
     if (this.inFlight === 0 && this.returned !== undefined) this.requeue(this.returned);
     for (const parcel of this.waiting ?? []) {
       const row = this.usableRoute();
-      if (row === undefined) break;
-      this.take(parcel);
+      // A backlog goes out in parts: all at once, it could overflow the node's buffer again and again.
+      if (row === undefined || (this.inFlight > 0 && this.peer?.channel.crowded)) break;
+      if (!this.take(parcel)) continue;
       try {
         this.send(row, parcel);
       } catch (error) {

@@ -39,7 +39,13 @@ export class Holdings {
     const { core } = this;
     return core.replica.heldBy(member).flatMap((row) => {
       if (core.replica.shelf(row.tableName).onLeaseLost !== "restore" || !row.live) return [];
-      return Step.put(core, row.record.key, row.value, { owner: row.owner ?? "node", if: "absent" });
+      try {
+        return Step.put(core, row.record.key, row.value, { owner: row.owner ?? "node", if: "absent" });
+      } catch (error) {
+        // Another node may have given it a value over this one's limit. Nothing may keep a node from fencing itself.
+        core.problem(error);
+        return [];
+      }
     });
   }
 

@@ -1,17 +1,5 @@
-import {
-  AbortedError,
-  CalledSelfError,
-  CalleeDownError,
-  ExitedError,
-  InvalidArgumentError,
-  MailboxFullError,
-  NameTakenError,
-  NoProcessError,
-  RollcallError,
-  type Subject,
-  TimeoutError,
-  UnhandledError,
-} from "@rollcall/process";
+import * as processExports from "@rollcall/process";
+import { RollcallError, type Subject } from "@rollcall/process";
 import type { PendingCall } from "@rollcall/process/runtime";
 import * as errors from "../errors.js";
 import * as tags from "./tags.js";
@@ -24,10 +12,7 @@ export interface Resolver {
   replyTo?(id: number): PendingCall;
 }
 
-const byName = (classes: readonly { name: string; prototype: object }[]): Map<string, object> =>
-  new Map(classes.map(({ name, prototype }) => [name, prototype]));
-
-const builtIn = byName([
+const builtIn = errorPrototypes({
   AggregateError,
   EvalError,
   RangeError,
@@ -35,20 +20,17 @@ const builtIn = byName([
   SyntaxError,
   TypeError,
   URIError,
-]);
-const ours = byName([
-  AbortedError,
-  CalledSelfError,
-  CalleeDownError,
-  ExitedError,
-  InvalidArgumentError,
-  MailboxFullError,
-  NameTakenError,
-  NoProcessError,
-  TimeoutError,
-  UnhandledError,
-  ...Object.values(errors),
-]);
+});
+const ours = errorPrototypes({ ...processExports, ...errors });
+
+function errorPrototypes(exports: Record<string, unknown>): Map<string, Error> {
+  const prototypes = new Map<string, Error>();
+  for (const [name, value] of Object.entries(exports)) {
+    if (typeof value === "function" && value.prototype instanceof Error)
+      prototypes.set(name, value.prototype);
+  }
+  return prototypes;
+}
 
 export function decode(wire: Wire | undefined, resolver: Resolver): unknown {
   if (wire === undefined) throw new errors.MalformedDataError("a value is missing");
