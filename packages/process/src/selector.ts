@@ -41,7 +41,7 @@ function earliestOfRule(best: Envelope | undefined, rule: Rule): Envelope | unde
   return earliest(best, rule.source.first);
 }
 
-export function checkInbox(what: string, inbox: unknown): Queue {
+function checkInbox(what: string, inbox: unknown): Queue {
   if (inbox instanceof Queue) return inbox;
   throw new InvalidArgumentError(what, "an inbox made by self.inbox()", inbox);
 }

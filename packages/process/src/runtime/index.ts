@@ -1,5 +1,5 @@
 export { checkChoice, checkCount, checkDuration, checkFunction, checkReason } from "../checks.js";
-export { describeReason, describeValue } from "../describe.js";
+export { describeValue } from "../describe.js";
 export type { Driver } from "../driver.js";
 export { afterEventLoopTurn } from "../event-loop.js";
 export { random } from "../random.js";
