@@ -4,11 +4,13 @@ import type { Key } from "@rollcall/keys";
 import { isAlive, type Pid, type Subject } from "@rollcall/process";
 import { SwormNotRunningError, UnknownWorkerError } from "./errors.js";
 import type { Places } from "./places.js";
-import type { Answer, Question, Started } from "./protocol.js";
+import type { Answer, Question, Started, StartQuestion } from "./protocol.js";
 import { FORMAT, newerFormatOf, type Spec } from "./records.js";
 import { backOff, isPassing } from "./retry.js";
 import type { Scope } from "./scope.js";
 import { DEFAULT_WORKER, type Settings } from "./settings.js";
+
+const ON_DEMAND: Spec = { v: FORMAT, worker: DEFAULT_WORKER };
 
 /**
  * Finds, starts and stops keys on whichever node. The replica says whom to ask; whoever is asked may know better,
@@ -32,50 +34,76 @@ export class Directory {
   }
 
   /** The key's owner, after registering `wanted` if the key was free. */
-  async ensure(key: Key, wanted: Spec, forMessage: boolean, signal: AbortSignal): Promise<Started> {
-    const { claims, routes, specs } = this.scope.tables;
+  async ensure(key: Key, wanted: Spec, signal: AbortSignal): Promise<Started> {
     for (let attempts = 0; ; attempts++) {
       await this.before(attempts, signal);
-      const holder = claims.get(key)?.holder;
-      const existing = routes.get(key)?.owner;
-      const stored = specs.get(key)?.value;
-      let target = holder;
-      if (holder === undefined) {
-        // What is about to be concluded from the replica alone waits until that is current.
-        if (attempts === 0 && (existing ?? !this.workers.has(wanted.worker))) continue;
-        if (existing !== undefined) return { subject: existing, id: undefined, finished: false };
-        this.checkStartable(key, wanted, stored);
-        target = this.places.of(key, (stored ?? wanted).worker);
-      }
-      if (target === undefined) {
-        if (attempts > 0) await this.scope.changed(key, signal);
-        continue;
-      }
-      const question = { type: "start", key, forMessage, wanted: holder ? undefined : wanted } as const;
-      const started = (await this.ask(target, question, signal)) as Started | undefined;
+      const started = await this.tryStart(
+        { type: "start", key, wanted, forMessage: false },
+        attempts > 0,
+        signal,
+      );
       if (started === undefined) continue;
-      if (started.finished) return started;
       // This node reads its own writes.
-      if (!forMessage && routes.get(key)?.owner !== started.subject) await this.catchUp(signal);
-      if (forMessage || isAlive(started.subject.owner) || (wanted.id && started.id === wanted.id))
-        return started;
+      if (this.scope.tables.routes.get(key)?.owner !== started.subject) await this.catchUp(signal);
+      const own = wanted.id !== undefined && started.id === wanted.id;
+      if (started.finished || own || isAlive(started.subject.owner)) return started;
     }
   }
 
   /** For the router, whose replica is current. False if the key has no owner and is not about to have one. */
   async locate(key: Key, signal: AbortSignal, demanded: boolean): Promise<boolean> {
-    const { tables } = this.scope;
-    while (tables.routes.get(key) === undefined) {
-      if (!this.open) throw new SwormNotRunningError(this.scope.name);
-      // A registered worker is restarted unasked.
-      const coming = tables.specs.get(key) ?? (demanded ? undefined : tables.claims.get(key));
-      if (coming === undefined) {
+    const { claims, routes, specs } = this.scope.tables;
+    const question = { type: "start", key, wanted: ON_DEMAND, forMessage: true } as const;
+    // The messages go as soon as there is a route. To carry on after that could revive a key that has been stopped.
+    let routed = routes.get(key) !== undefined;
+    const unwatch = this.scope.watch(key, () => {
+      routed ||= routes.get(key) !== undefined;
+    });
+    try {
+      for (let attempts = 0; !routed; ) {
+        if (!this.open) throw new SwormNotRunningError(this.scope.name);
+        if (specs.get(key) !== undefined || (!demanded && claims.get(key) !== undefined)) {
+          // A registered worker is restarted unasked.
+          await this.scope.changed(key, signal);
+          continue;
+        }
         if (!demanded) return false;
-        return !(await this.ensure(key, { v: FORMAT, worker: DEFAULT_WORKER }, true, signal)).finished;
+        const started = await this.tryStart(question, true, signal);
+        if (started !== undefined) return !started.finished;
+        await this.before(++attempts, signal);
       }
-      await this.scope.changed(key, signal);
+      return true;
+    } finally {
+      unwatch();
     }
-    return true;
+  }
+
+  /** Undefined if it must be tried again. Nothing is concluded from the replica alone unless that is `current`. */
+  private async tryStart(
+    question: StartQuestion & { wanted: Spec },
+    current: boolean,
+    signal: AbortSignal,
+  ): Promise<Started | undefined> {
+    const { claims, routes, specs } = this.scope.tables;
+    const { key, wanted } = question;
+    const holder = claims.get(key)?.holder;
+    if (holder !== undefined) {
+      return this.ask(holder, { ...question, wanted: undefined }, signal) as Promise<Started | undefined>;
+    }
+    const existing = routes.get(key)?.owner;
+    if (existing !== undefined)
+      return current ? { subject: existing, id: undefined, finished: false } : undefined;
+    const newer = newerFormatOf(this.scope.tables, key);
+    if (newer !== undefined) throw newer;
+    const stored = specs.get(key)?.value;
+    if (stored === undefined && !this.workers.has(wanted.worker)) {
+      if (!current) return undefined;
+      throw new UnknownWorkerError(key, wanted.worker, [...this.workers.keys()]);
+    }
+    const place = this.places.of(key, (stored ?? wanted).worker);
+    if (place !== undefined) return this.ask(place, question, signal) as Promise<Started | undefined>;
+    if (current) await this.scope.changed(key, signal);
+    return undefined;
   }
 
   /** Ends the key's registration, or with `only`, that subject's. An existing process is stopped only if `stops`. */
@@ -151,14 +179,6 @@ export class Directory {
 
   private catchUp(signal: AbortSignal): Promise<void> {
     return this.scope.runtime.sync({ signal, timeout: Infinity });
-  }
-
-  private checkStartable(key: Key, wanted: Spec, stored: Spec | undefined): void {
-    const newer = newerFormatOf(this.scope.tables, key);
-    if (newer !== undefined) throw newer;
-    if (stored === undefined && !this.workers.has(wanted.worker)) {
-      throw new UnknownWorkerError(key, wanted.worker, [...this.workers.keys()]);
-    }
   }
 
   private async passing<T>(attempt: Promise<T>): Promise<T | undefined> {

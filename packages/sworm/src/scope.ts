@@ -42,19 +42,22 @@ export class Scope {
     hosts.subscribe(() => this.wakeAll());
   }
 
-  /** Settles at the next change of the hosts, or of the key's claim, route or spec. */
+  /** Calls the listener at each change of the hosts, or of the key's claim, route or spec, until it is cancelled. */
+  watch(key: Key, listener: () => void): () => void {
+    const waiting = this.waiters.get(key) ?? new Set();
+    this.waiters.set(key, waiting.add(listener));
+    return () => {
+      waiting.delete(listener);
+      if (waiting.size === 0) this.waiters.delete(key);
+    };
+  }
+
+  /** Settles at the next change that `watch` would tell of. */
   changed(key: Key, signal: AbortSignal): Promise<void> {
     return wait(
       () => "a worker",
       { signal },
-      (resolve) => {
-        const waiting = this.waiters.get(key) ?? new Set();
-        this.waiters.set(key, waiting.add(resolve));
-        return () => {
-          waiting.delete(resolve);
-          if (waiting.size === 0) this.waiters.delete(key);
-        };
-      },
+      (resolve) => this.watch(key, resolve),
     );
   }
 
@@ -63,7 +66,7 @@ export class Scope {
   }
 
   private wake(key: Key): void {
-    if (this.waiters.size > 0) for (const resolve of this.waiters.get(key) ?? []) resolve();
+    if (this.waiters.size > 0) for (const listener of this.waiters.get(key) ?? []) listener();
   }
 }
 

@@ -223,7 +223,7 @@ export class SwormHandle<K extends Key, M> implements Sworm<K, M>, PostsByName<K
     };
     try {
       const what = (): string => `the worker of ${formatKey(key)}`;
-      return await this.#bounded(what, options, (signal) => directory.ensure(key, wanted, false, signal));
+      return await this.#bounded(what, options, (signal) => directory.ensure(key, wanted, signal));
     } catch (error) {
       const unhosted = error instanceof TimeoutError ? directory.unhosted(key, wanted) : undefined;
       throw unhosted === undefined ? error : new NoHostError(key, unhosted, { cause: error });

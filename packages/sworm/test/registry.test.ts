@@ -185,6 +185,32 @@ describe("stopping", () => {
     expect(isAlive((await starting).owner)).toBe(true);
   });
 
+  test("a message that has been delivered does not revive its key after a stop", async () => {
+    const cluster = useCluster();
+    const [a, , c] = await cluster.addAll(names);
+    const key = keyOn("b", names);
+    await status(a, keyOn("b", names, "first"));
+    const held = gate();
+    cluster.hooks.init = () => held.opened;
+    const registered = c.sworm.register(key);
+    await eventually(() => expect(cluster.startsOf(key)).toHaveLength(1));
+    await cluster.backend.settled();
+    // The sender hears of the worker from the log, and its own question is answered only after the stop.
+    const heal = cluster.backend.drop((from, to) => from === "b" && to === "a");
+    a.sworm.ref(key).send({ type: "note", item: 1 });
+    await cluster.backend.settled();
+    held.open();
+    await registered;
+    await cluster.backend.settled();
+    expect((await status(c, key)).log).toEqual([1]);
+    await c.sworm.stop(key);
+    heal();
+    // The next frame shows the gap, which fails the question.
+    await a.sworm.register(keyOn("b", names, "last"));
+    await cluster.backend.settled();
+    expect(cluster.startsOf(key)).toHaveLength(1);
+  });
+
   test("whoever hears of a worker's exit and asks again gets a new one", async () => {
     const [a] = await useCluster().addAll(names);
     const key = keyOn("b", names);
