@@ -1,5 +1,5 @@
 import { InitFailedError } from "@rollcall/actor";
-import { formatKey, type Key } from "@rollcall/keys";
+import { formatKey, freezeKey, type Key } from "@rollcall/keys";
 import {
   type ExitReason,
   InvalidArgumentError,
@@ -62,7 +62,8 @@ export class Entry implements Tracker {
 
   constructor(table: Table, key: Key) {
     this.table = table;
-    this.key = table.entries.store(key, this);
+    this.key = freezeKey(key);
+    table.entries.add(this);
   }
 
   /** The attempt that a newcomer would share, if one has been asked for. */

@@ -1,5 +1,5 @@
 import { LimitReachedError } from "@rollcall/actor";
-import { formatKey, type Key, KeyMap } from "@rollcall/keys";
+import { formatKey, type Key, KeyIndex } from "@rollcall/keys";
 import type { Owned, Self, Subject } from "@rollcall/process";
 import type { Waiter } from "./demand.js";
 import { Entry } from "./entry.js";
@@ -19,7 +19,7 @@ export interface Settings {
  * still stopping after a restart keeps its key and its place until it has exited.
  */
 export class Table {
-  readonly entries = new KeyMap<Key, Entry>();
+  readonly entries = new KeyIndex<Entry>();
   /** The entries whose actor is handed out. */
   running = 0;
   /** The registry's process, while it takes starts. */
