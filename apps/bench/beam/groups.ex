@@ -43,7 +43,7 @@ defmodule Bench.Groups do
       await_size(scope, size - batch)
     end
 
-    [time: time_each(batch, exits)]
+    [alone: time_each(batch, exits)]
   end
 
   # The scope answers only after the exits that have already reached it.

@@ -22,7 +22,10 @@ export const growthWorkloads: readonly Workload[] = [
     sizes: [1000, 150_000],
     peers: ["beam"],
     repeats: 3,
-    measures: [time("exit of a group's member", { growth: 2 })],
+    measures: [
+      time("a member's exit, 150,000 members in all groups", { growth: 2 }, "crowded"),
+      time("a member's exit, no other group", { growth: 2 }, "alone"),
+    ],
   },
   {
     name: "grow-mailbox",

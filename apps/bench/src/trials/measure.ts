@@ -6,9 +6,9 @@ export type Figures = Record<string, number>;
 /** By workload. A trial runs several times in its process, so it stops what it started. */
 export type Trials = Record<string, (size: number) => Promise<Figures>>;
 
-/** The milliseconds that a trial waits for something, fewer in a quick run. */
-export function shortened(milliseconds: number): number {
-  return process.env.BENCH_QUICK === "true" ? milliseconds / 10 : milliseconds;
+/** A time or a count that does not follow from the trial's size: a tenth of it in a quick run. */
+export function shortened(amount: number): number {
+  return process.env.BENCH_QUICK === "true" ? amount / 10 : amount;
 }
 
 /** Twice: an object leaves the young generation at its second collection. */

@@ -1,63 +1,82 @@
 import { actor, stop } from "@rollcall/actor";
-import { createGroupRegistry, type GroupRegistry } from "@rollcall/group-registry";
+import { createGroupRegistry } from "@rollcall/group-registry";
 import { kill, type Subject } from "@rollcall/process";
-import { Countdown, type Figures, type Trials, verify } from "../measure.js";
+import { Countdown, type Figures, shortened, type Trials, verify } from "../measure.js";
 import { timePublishes } from "../work.js";
 
 const EXIT_BATCHES = 200;
+const CROWD = 150_000;
 
-interface Group {
-  readonly groups: GroupRegistry<string>;
-  readonly members: Subject<string>[];
-  readonly handled: Countdown;
-  addMember(): Promise<Subject<string>>;
-}
-
-async function withGroup(size: number, trial: (group: Group) => Promise<Figures>): Promise<Figures> {
-  const groups = createGroupRegistry<string>();
-  const running = await groups.start();
-  const handled = new Countdown();
-  const listener = actor({
+/** Listeners in groups of one size. */
+class Audience {
+  readonly groups = createGroupRegistry<string, number>();
+  readonly handled = new Countdown();
+  private readonly groupSize: number;
+  private readonly members: Subject<string>[] = [];
+  private readonly listener = actor({
     init: () => 0,
-    handle(count: number, _message: string): number {
-      handled.tick();
+    handle: (count: number, _message: string): number => {
+      this.handled.tick();
       return count + 1;
     },
   });
-  const addMember = async (): Promise<Subject<string>> => {
-    const member = await listener.start();
-    groups.join("news", member);
-    return member;
-  };
-  const members: Subject<string>[] = [];
-  while (members.length < size) members.push(await addMember());
-  const figures = await trial({ groups, members, handled, addMember });
-  for (const { owner } of members) kill(owner);
+
+  constructor(groupSize: number) {
+    this.groupSize = groupSize;
+  }
+
+  async growTo(members: number): Promise<void> {
+    while (this.members.length < members) await this.fill(this.members.length);
+  }
+
+  private async fill(place: number): Promise<void> {
+    const member = await this.listener.start();
+    this.groups.join(Math.floor(place / this.groupSize), member);
+    this.members[place] = member;
+  }
+
+  /** Members from all over exit in batches, and are replaced between batches so that the groups keep their size. */
+  async timeExits(): Promise<number> {
+    const { members } = this;
+    const batch = Math.min(100, Math.ceil(members.length / 10));
+    const gap = Math.floor(members.length / batch);
+    let elapsed = 0;
+    for (let round = 0; round < EXIT_BATCHES; round++) {
+      const places = Array.from({ length: batch }, (_, index) => index * gap + (round % gap));
+      const leaving = places.map((place) => (members[place] as Subject<string>).owner);
+      const started = performance.now();
+      for (const pid of leaving) kill(pid);
+      elapsed += performance.now() - started;
+      for (const place of places) await this.fill(place);
+    }
+    verify("the size of a group", this.groups.members(0).length, this.groupSize);
+    return (elapsed * 1e6) / (EXIT_BATCHES * batch);
+  }
+
+  dismiss(): void {
+    for (const { owner } of this.members) kill(owner);
+  }
+}
+
+async function withGroup(size: number, trial: (audience: Audience) => Promise<Figures>): Promise<Figures> {
+  const audience = new Audience(size);
+  const running = await audience.groups.start();
+  await audience.growTo(size);
+  const figures = await trial(audience);
+  audience.dismiss();
   await stop(running);
   return figures;
 }
 
 export const trials: Trials = {
   publish: (size) =>
-    withGroup(size, ({ groups, handled }) =>
-      timePublishes(size, handled, () => groups.publish("news", "news")),
-    ),
+    withGroup(size, ({ groups, handled }) => timePublishes(size, handled, () => groups.publish(0, "news"))),
 
-  // Members from all over the group exit in batches, and are replaced between batches to keep its size.
+  // A small group on its own fits the processor's cache. Among others, only the size of the group differs.
   "grow-group": (size) =>
-    withGroup(size, async ({ groups, members, addMember }) => {
-      const batch = Math.min(100, Math.ceil(size / 10));
-      const gap = Math.floor(size / batch);
-      let elapsed = 0;
-      for (let round = 0; round < EXIT_BATCHES; round++) {
-        const places = Array.from({ length: batch }, (_, index) => index * gap + (round % gap));
-        const leaving = places.map((place) => (members[place] as Subject<string>).owner);
-        const started = performance.now();
-        for (const pid of leaving) kill(pid);
-        elapsed += performance.now() - started;
-        for (const place of places) members[place] = await addMember();
-      }
-      verify("the number of members", groups.members("news").length, size);
-      return { time: (elapsed * 1e6) / (EXIT_BATCHES * batch) };
+    withGroup(size, async (audience) => {
+      const alone = await audience.timeExits();
+      await audience.growTo(shortened(CROWD));
+      return { alone, crowded: await audience.timeExits() };
     }),
 };
