@@ -300,3 +300,15 @@ test("stand-ins and exported inboxes that nobody holds are collected", async () 
     });
   });
 });
+
+test("a replyTo whose caller has already given up arrives as not awaited", async () => {
+  const { a, b, backend } = await trio();
+  const held = [];
+  const holder = await echo({ run: ({ replyTo }) => held.push(replyTo) }).start();
+  await expect(call(holder, { type: "run" } as never, { timeout: 20 })).rejects.toMatchObject({
+    code: "TIMEOUT",
+  });
+  (await carry(holder, a, b)).send({ type: "run", replyTo: held[0] });
+  await backend.settled();
+  expect(held.map(isAwaited)).toEqual([false, false]);
+});

@@ -19,12 +19,14 @@ export class Calls {
     return this.outgoing.size + this.incoming.size;
   }
 
-  reserve(): number {
-    return ++this.lastId;
+  /** 0 where there is nothing to wait for: a settled call would never be cancelled, and so be kept over there. */
+  reserve(call: PendingCall | undefined): number {
+    return call === undefined || call.settled ? 0 : ++this.lastId;
   }
 
   /** Waits for the other node's answer. Call it before the item that carries the call is pushed. */
   expect(id: number, call: PendingCall, callee: Callee): void {
+    if (id === 0) return;
     this.outgoing.set(id, { call, callee });
     call.whenSettled(() => {
       if (this.outgoing.delete(id)) this.peer.signal(CANCEL, id);
@@ -48,7 +50,8 @@ export class Calls {
         if (ok) this.reply(id, outcome);
         else this.refuse(id, outcome);
       });
-      incoming.set(id, call);
+      if (id === 0) call.send(undefined);
+      else incoming.set(id, call);
     }
     return call;
   }

@@ -47,7 +47,7 @@ export class Peer implements Endpoint {
   }
 
   post(to: Subject<never>, slot: number, message: unknown, call: PendingCall | undefined): void {
-    const id = call === undefined ? 0 : this.calls.reserve();
+    const id = this.calls.reserve(call);
     const { wire, size } = this.encode(message, call, id);
     if (call !== undefined) this.calls.expect(id, call, to.owner);
     this.push([MESSAGE, to.owner.id, slot, id, wire], size);
@@ -120,8 +120,8 @@ export class Peer implements Endpoint {
   private readonly refer = (subject: Subject<never>): Wire => this.core.peers.refer(subject);
 
   private forward(call: PendingCall): number {
-    const id = this.calls.reserve();
-    if (!call.settled) this.calls.expect(id, call, undefined);
+    const id = this.calls.reserve(call);
+    this.calls.expect(id, call, undefined);
     return id;
   }
 }

@@ -116,7 +116,7 @@ export class Services {
     if (peer === undefined || encoded === undefined) {
       queueMicrotask(() => this.handle(name, request, member, call));
     } else {
-      const id = peer.calls.reserve();
+      const id = peer.calls.reserve(call);
       peer.calls.expect(id, call, "service");
       peer.push([SERVICE, name, id, encoded.wire], encoded.size);
     }

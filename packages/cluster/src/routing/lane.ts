@@ -109,7 +109,7 @@ export class Lane {
       return;
     }
     const peer = core.peers.get(row.record.holder);
-    const callId = call === undefined ? 0 : peer.calls.reserve();
+    const callId = peer.calls.reserve(call);
     const { wire, size } = peer.encode(message, call, callId);
     // The call is not bound to the stand-in, whose exit can be heard of before the message comes back.
     if (call !== undefined) peer.calls.expect(callId, call, owner.owner);
