@@ -1,5 +1,6 @@
 import { stop, supervisor } from "@rollcall/actor";
 import { call, exited, isAlive, kill, newName, processes, run, setCrashReporter } from "@rollcall/process";
+import { createRegistry } from "@rollcall/reki";
 import { createPlainRegistry, via } from "@rollcall/via";
 import { adopt } from "@rollcall/via/adapters";
 import { afterEach, beforeEach, expect, test, vi } from "vitest";
@@ -59,6 +60,19 @@ test("a supervisor replaces an XState actor that fails, and the failure is repor
   await expect(call(name, { type: "fail" })).rejects.toMatchObject({ code: "CALLEE_DOWN" });
   await vi.waitFor(async () => expect(await call(name, { type: "get" })).toBe(0));
   expect(reports).toEqual([new Error("broken")]);
+  await stop(app);
+});
+
+test("a keyed registry starts an XState actor on demand, and another once it has finished", async () => {
+  const counters = createRegistry({ worker: () => adopt(startCounter) });
+  const app = await counters.start();
+  const ref = counters.ref("a");
+  ref.send({ type: "add" });
+  expect(await call(ref, { type: "get" })).toBe(1);
+  const { owner } = counters.lookup("a");
+  ref.send({ type: "finish" });
+  await exited(owner);
+  expect(await call(ref, { type: "get" })).toBe(0);
   await stop(app);
 });
 
