@@ -10,7 +10,7 @@ export const usage = `Usage: pnpm bench [filter...] [options]
 A filter is a workload's name, a section's name, or else part of a workload's name or description.
 
   --quick        a hundredth of the work, once: shows that the harness works, and measures nothing
-  --repeats N    trials of each contender (default 5)
+  --repeats N    trials of each contender (default 5, or 3 for the slower workloads)
   --node PATH    also measure on this Node; may be given more than once
   --alone        measure rollcall without its peers
   --out DIR      where results.json and chart.svg go (default apps/bench/results)
@@ -22,7 +22,8 @@ export interface Options {
   readonly action: "measure" | "publish" | "list" | "help";
   readonly workloads: readonly Workload[];
   readonly quick: boolean;
-  readonly repeats: number;
+  /** Undefined leaves it to each workload. */
+  readonly repeats: number | undefined;
   readonly nodes: readonly string[];
   readonly out: string;
 }
@@ -60,8 +61,8 @@ function parse(
 export function parseOptions(args: string[]): Options {
   const { values, positionals } = parse(args);
   const { quick, alone } = values;
-  const repeats = Number(values.repeats ?? (quick ? 1 : 5));
-  if (!Number.isInteger(repeats) || repeats < 1) {
+  const repeats = values.repeats === undefined ? undefined : Number(values.repeats);
+  if (repeats !== undefined && !(Number.isInteger(repeats) && repeats >= 1)) {
     throw new BenchError(`--repeats must be a whole number from 1, not "${values.repeats}".`);
   }
   const chosen = positionals.length === 0 ? catalog : positionals.flatMap(matching);

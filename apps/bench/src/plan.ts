@@ -10,6 +10,7 @@ export interface PlannedTrial {
   readonly quick: boolean;
 }
 
+const REPEATS = 5;
 const QUICK_SHARE = 1 / 100;
 const LEAST_SIZE = 20;
 const WARM_UP = 500;
@@ -18,7 +19,7 @@ const WARM_UP = 500;
 export function planTrials(
   workload: Workload,
   entrants: readonly Entrant[],
-  { quick, repeats }: { quick: boolean; repeats: number },
+  { quick, repeats }: { quick: boolean; repeats: number | undefined },
 ): PlannedTrial[] {
   const round = workload.sizes.flatMap((fullSize) => {
     const size = quick ? Math.max(Math.round(fullSize * QUICK_SHARE), LEAST_SIZE) : fullSize;
@@ -28,7 +29,7 @@ export function planTrials(
       .map((entrant) => ({ entrant, size, warmUp, quick }));
   });
   // Every other round runs backwards, so that nobody always follows the same rival.
-  return Array.from({ length: Math.min(repeats, workload.repeats ?? repeats) }, (_, repeat) =>
+  return Array.from({ length: repeats ?? (quick ? 1 : (workload.repeats ?? REPEATS)) }, (_, repeat) =>
     repeat % 2 === 0 ? round : round.toReversed(),
   ).flat();
 }

@@ -20,7 +20,7 @@ function onRedis(name: string, section: Workload["section"], sizes: number[], me
 export const clusterWorkloads: readonly Workload[] = [
   remote("remote-call-many", 60_000, time("remote call, 1,000 concurrent callers", { timesBeam: 3 })),
   remote("remote-call-one", 5000, time("remote call, one caller", { timesBeam: 0.25 })),
-  remote("remote-claim", 2000, time("claim a cluster-wide name", { timesBeam: 3 })),
+  remote("remote-claim", 3000, time("claim a cluster-wide name", { timesBeam: 3 })),
   onRedis(
     "routing",
     "cluster",

@@ -32,6 +32,7 @@ export const growthWorkloads: readonly Workload[] = [
     section: "growth",
     sizes: [100_000, 1_000_000],
     peers: [],
+    repeats: 3,
     measures: [
       time("draining a mailbox, each message", { growth: 2 }, "drain"),
       time("selective receive past a backlog", { growth: 2 }, "selective"),

@@ -3,15 +3,18 @@ import { bytes, type Contender, type Measure, time, type Workload } from "./work
 const libraries: Contender[] = ["xstate", "nact"];
 
 function beside(name: string, size: number, measure: Measure, peers: Contender[] = []): Workload {
-  const section = measure.target === undefined ? "others" : "targets";
-  return { name, section, sizes: [size], peers: ["beam", ...peers], measures: [measure] };
+  const place =
+    measure.target === undefined
+      ? ({ section: "others", repeats: 3 } as const)
+      : ({ section: "targets" } as const);
+  return { name, ...place, sizes: [size], peers: ["beam", ...peers], measures: [measure] };
 }
 
 /** One node, beside the BEAM. */
 export const localWorkloads: readonly Workload[] = [
   beside("idle-process", 100_000, bytes("memory for an idle process, of 100,000", { timesBeam: 2 })),
   beside("ping-pong", 500_000, time("ping-pong between two processes", { timesBeam: 1.3 }), ["floor"]),
-  beside("call", 300_000, time("sequential call to an actor, timeout on", { timesBeam: 2.5 }), [
+  beside("call", 200_000, time("sequential call to an actor, timeout on", { timesBeam: 2.5 }), [
     ...libraries,
     "floor",
   ]),
@@ -38,6 +41,7 @@ export const localWorkloads: readonly Workload[] = [
   {
     name: "gproc-names",
     section: "others",
+    repeats: 3,
     sizes: [100_000],
     peers: ["beam"],
     measures: [

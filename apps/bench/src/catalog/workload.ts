@@ -32,7 +32,7 @@ export interface Workload {
   readonly measures: readonly Measure[];
   /** Its trials start servers, and warm them up themselves. */
   readonly servers?: "chat" | "redis";
-  /** The most repeats, for a slow workload. */
+  /** Fewer than the usual repeats, for a slow workload. */
   readonly repeats?: number;
 }
 

@@ -46,10 +46,10 @@ export const trials: Trials = {
     };
     const call = await timeLookups(size, stringKey, increment, 1);
     const keys = scattered(size, stringKey);
-    const stop = await timeEach(size, () => {
+    const stop = await timeEach(keys.length, () => {
       for (const key of keys) table.delete(key);
     });
-    verify("the number of keys left", table.size, 0);
+    verify("the number of keys left", table.size, size - keys.length);
     return { bytes, start, lookup, call, stop };
   },
 };

@@ -1,4 +1,4 @@
-import type { Trials } from "./measure.js";
+import { cleanUpRound, type Trials } from "./measure.js";
 
 // Loaded on demand, so that a trial's process holds no other contender's code.
 const modules: Record<string, (() => Promise<{ trials: Trials }>)[]> = {
@@ -23,6 +23,7 @@ async function warm(trial: Trials[string], size: number, milliseconds: number): 
   const until = performance.now() + milliseconds;
   for (let share = 1 / 16; performance.now() < until; share = Math.min(2 * share, 1)) {
     await trial(Math.ceil(size * share));
+    await cleanUpRound();
   }
 }
 

@@ -52,6 +52,17 @@ export async function weigh<T>(
   return [((await liveBytes()) - before) / size, things];
 }
 
+const cleanUps: (() => Promise<void>)[] = [];
+
+/** For a clean-up too slow to be worth doing after the last round, when the process ends anyway. */
+export function beforeNextRound(cleanUp: () => Promise<void>): void {
+  cleanUps.push(cleanUp);
+}
+
+export async function cleanUpRound(): Promise<void> {
+  for (const cleanUp of cleanUps.splice(0)) await cleanUp();
+}
+
 /** Fails the trial unless its work was really done. */
 export function verify(what: string, actual: unknown, expected: unknown): void {
   if (actual !== expected) throw new Error(`The work was not done: ${what} is ${actual}, not ${expected}.`);

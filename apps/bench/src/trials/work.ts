@@ -6,6 +6,7 @@ const PUBLISHES = 40;
 export const SITES = 100;
 /** A prime, so that stepping by it visits every key once, far from the one before. */
 const STRIDE = 7919;
+const MOST_KEYS_A_PASS = 100_000;
 
 export function stringKey(index: number): string {
   return `user:${index}`;
@@ -15,9 +16,11 @@ export function tupleKey(index: number): [string, string, number] {
   return ["device", `site:${index % SITES}`, index];
 }
 
-/** New copies of the keys, as if read from a socket: none has a cached hash, or is the stored object itself. */
+/** New copies of up to 100,000 of the keys, as if read from a socket: none has a cached hash, or is the stored object itself. */
 export function scattered<K>(size: number, keyOf: (index: number) => K): K[] {
-  return Array.from({ length: size }, (_, index) => keyOf((index * STRIDE) % size));
+  return Array.from({ length: Math.min(size, MOST_KEYS_A_PASS) }, (_, index) =>
+    keyOf((index * STRIDE) % size),
+  );
 }
 
 /** Nanoseconds for each key, over several passes. `find` says how many of the keys it found. */
@@ -30,7 +33,9 @@ export async function timeLookups<K>(
   let total = 0;
   for (let pass = 0; pass < passes; pass++) {
     const keys = scattered(size, keyOf);
-    total += await timeEach(size, async () => verify("the number of keys found", await find(keys), size));
+    total += await timeEach(keys.length, async () =>
+      verify("the number of keys found", await find(keys), keys.length),
+    );
   }
   return total / passes;
 }

@@ -9,7 +9,7 @@ import { meter } from "./meter.js";
 
 /** So long that no renewal falls within a count of commands. */
 const LONG_LEASE = 600_000;
-const WARM_UP = 2000;
+const WARM_UP = 3000;
 
 /** Starts a counter on another node. The function makes that many calls to it, and checks its count. */
 export async function remoteCounter(

@@ -13,6 +13,8 @@ class Audience {
   readonly handled = new Countdown();
   private readonly groupSize: number;
   private readonly members: Subject<string>[] = [];
+  /** Runs on from one measurement to the next, which would otherwise meet only the newest members. */
+  private batches = 0;
   private readonly listener = actor({
     init: () => 0,
     handle: (count: number, _message: string): number => {
@@ -42,7 +44,8 @@ class Audience {
     const gap = Math.floor(members.length / batch);
     let elapsed = 0;
     for (let round = 0; round < EXIT_BATCHES; round++) {
-      const places = Array.from({ length: batch }, (_, index) => index * gap + (round % gap));
+      const offset = this.batches++ % gap;
+      const places = Array.from({ length: batch }, (_, index) => index * gap + offset);
       const leaving = places.map((place) => (members[place] as Subject<string>).owner);
       const started = performance.now();
       for (const pid of leaving) kill(pid);
@@ -75,6 +78,9 @@ export const trials: Trials = {
   // A small group on its own fits the processor's cache. Among others, only the size of the group differs.
   "grow-group": (size) =>
     withGroup(size, async (audience) => {
+      // Twice untimed, since building the crowd takes up most of the warm-up.
+      await audience.timeExits();
+      await audience.timeExits();
       const alone = await audience.timeExits();
       await audience.growTo(shortened(CROWD));
       return { alone, crowded: await audience.timeExits() };

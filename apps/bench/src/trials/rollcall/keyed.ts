@@ -3,7 +3,7 @@ import type { Key } from "@rollcall/keys";
 import { call } from "@rollcall/process";
 import { createRegistry, type Registry } from "@rollcall/reki";
 import { via } from "@rollcall/via";
-import { type Figures, liveBytes, type Trials, timeEach, verify } from "../measure.js";
+import { beforeNextRound, type Figures, liveBytes, type Trials, timeEach, verify } from "../measure.js";
 import { scattered, stringKey, timeLookups, tupleKey } from "../work.js";
 import { type CounterMessage, counter } from "./counter.js";
 
@@ -22,9 +22,8 @@ async function withCounters(
     for (let index = 0; index < size; index++) await registry.lookupOrStart(keyOf(index));
   });
   verify("the number of actors", registry.size, size);
-  const figures = await trial(registry, start);
-  await stop(running);
-  return figures;
+  beforeNextRound(() => stop(running));
+  return trial(registry, start);
 }
 
 function timeRegistryLookups(registry: Counters, keyOf: KeyOf, passes?: number): Promise<number> {
@@ -67,10 +66,10 @@ export const trials: Trials = {
       const lookup = await timeRegistryLookups(registry, stringKey, 1);
       const call = await timeCallsByKey(registry, 1);
       const keys = scattered(size, stringKey);
-      const stop = await timeEach(size, async () => {
+      const stop = await timeEach(keys.length, async () => {
         for (const key of keys) await registry.stop(key);
       });
-      verify("the number of actors left", registry.size, 0);
+      verify("the number of actors left", registry.size, size - keys.length);
       return { bytes, start, lookup, call, stop };
     });
   },
