@@ -47,10 +47,12 @@ function drawRow(row: Row, nodes: readonly string[], top: number, xOf: (ratio: n
     const ratio = row.timesBetter("beam", node);
     if (ratio === undefined) return [];
     const [y, start, end] = [top + index * BAR, xOf(1), xOf(ratio)];
+    // The figure goes beyond the target's mark, where that is further out than the bar.
+    const outermost = (ratio < 1 ? Math.min : Math.max)(ratio, ...targetsOf(row));
     const side = ratio < 1 ? 'text-anchor="end" dx="-4"' : 'dx="4"';
     return [
       box(Math.min(start, end), y, Math.abs(end - start), BAR - 1, colour(index)),
-      text(end, y + BAR - 2, formatRatio(ratio), `font-size="10" ${side}`),
+      text(xOf(outermost), y + BAR - 2, formatRatio(ratio), `font-size="10" ${side}`),
     ];
   });
   return [
@@ -99,7 +101,7 @@ export function drawChart(all: readonly Row[]): string {
   ]);
   const title = "Times better than the BEAM (logarithmic; left of its line, the BEAM wins)";
   return [
-    `<svg xmlns="http://www.w3.org/2000/svg" role="img" viewBox="0 0 ${WIDTH} ${bottom + 10}" width="${WIDTH}" font-family="Helvetica, Arial, sans-serif" font-size="12" fill="#111">`,
+    `<svg xmlns="http://www.w3.org/2000/svg" role="img" viewBox="0 0 ${WIDTH} ${bottom + 10}" width="${WIDTH}" height="${bottom + 10}" font-family="Helvetica, Arial, sans-serif" font-size="12" fill="#111">`,
     `<title>${title}</title>`,
     box(0, 0, WIDTH, bottom + 10, "#fff"),
     text(WIDTH / 2, 24, title, 'text-anchor="middle" font-size="15" font-weight="bold"'),
