@@ -7,7 +7,13 @@ import {
   type Pid,
   type WaitOptions,
 } from "@rollcall/process";
-import { isThenable, stop as stopProcess, wait } from "@rollcall/process/runtime";
+import {
+  type AwaitsHolder,
+  awaitHolder,
+  isThenable,
+  stop as stopProcess,
+  wait,
+} from "@rollcall/process/runtime";
 
 /** Any way to say which process is meant: a pid, a subject, a name, or what a start gave. */
 export type Target = Address<never> | Owned;
@@ -18,11 +24,15 @@ export function locate(
   use: (pid: Pid | undefined) => void,
   fail: (error: unknown) => void,
 ): void {
-  const { owner, whereis } = (target ?? {}) as Partial<Owned & Name<never>>;
+  const {
+    owner,
+    whereis,
+    [awaitHolder]: ask = whereis,
+  } = (target ?? {}) as Partial<Owned & Name<never> & AwaitsHolder>;
   if (isPid(owner)) {
     use(owner);
-  } else if (typeof whereis === "function") {
-    const holder = whereis.call(target);
+  } else if (typeof ask === "function") {
+    const holder = ask.call(target);
     if (isThenable(holder)) holder.then((found) => use(found?.owner)).then(undefined, fail);
     else use(holder?.owner);
   } else {

@@ -45,10 +45,12 @@ export function exitItself(process: Process, reason: ExitReason): void {
 /** Ends a process because its code threw. Of a dead process, reports the error unless the exit caused it. */
 export function crash(process: Process, error: unknown): void {
   if (process.alive) exitItself(process, { kind: "abnormal", cause: error });
-  else if (!isUnwinding(error)) report(`${process} threw after it had exited.`, error, process);
+  else if (!isUnwinding(error, process.reason))
+    report(`${process} threw after it had exited.`, error, process);
 }
 
-function isUnwinding(error: unknown): boolean {
+function isUnwinding(error: unknown, reason: ExitReason | undefined): boolean {
+  if (reason?.kind === "abnormal" && reason.cause === error) return true;
   if (!(error instanceof Error)) return false;
   return error instanceof ExitedError || error.cause instanceof ExitedError || error.name === "AbortError";
 }

@@ -31,6 +31,19 @@ export class Letter implements Waiter {
   }
 }
 
+/** Someone who only wants to know which actor, if any, comes of an attempt. */
+export class Onlooker implements Waiter {
+  constructor(private readonly tell: (holder: Subject<never> | undefined) => void) {}
+
+  resolve(worker: Owned): void {
+    this.tell(subjectOf(worker));
+  }
+
+  reject(): void {
+    this.tell(undefined);
+  }
+}
+
 /** Everyone who shares one attempt to start a key's actor, in order of arrival. */
 export class Demand {
   readonly waiters = new Set<Waiter>();
@@ -40,6 +53,7 @@ export class Demand {
   /** Whether a failure would reach anybody. */
   get heard(): boolean {
     for (const waiter of this.waiters) {
+      if (waiter instanceof Onlooker) continue;
       if (!(waiter instanceof Letter) || waiter.call?.settled === false) return true;
     }
     return false;

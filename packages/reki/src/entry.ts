@@ -6,10 +6,12 @@ import {
   isAlive,
   isPid,
   kill,
+  type MaybePromise,
   NoProcessError,
   type Owned,
   type Pid,
   type Self,
+  type Subject,
   type Timer,
 } from "@rollcall/process";
 import {
@@ -24,7 +26,7 @@ import {
   track,
   watchIdle,
 } from "@rollcall/process/runtime";
-import { Demand, Letter, type Waiter } from "./demand.js";
+import { Demand, Letter, Onlooker, type Waiter } from "./demand.js";
 import { RegistryNotRunningError } from "./errors.js";
 import type { Table } from "./table.js";
 import type { StartWorker } from "./types.js";
@@ -69,6 +71,12 @@ export class Entry implements Tracker {
   /** The attempt that a newcomer would share, if one has been asked for. */
   get awaited(): Demand | undefined {
     return this.departure === undefined ? this.attempt : this.departure.successor;
+  }
+
+  /** Who gets all that has been sent to the key so far, also if that actor is on its way out. */
+  lastHolder(): MaybePromise<Subject<never> | undefined> {
+    const demand = this.awaited ?? this.attempt;
+    return demand === undefined ? this.pid : new Promise((tell) => demand.waiters.add(new Onlooker(tell)));
   }
 
   demand(startWorker: StartWorker<Key, Owned>, waiter: Waiter): this {

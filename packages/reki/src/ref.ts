@@ -1,11 +1,12 @@
 import { formatKey, freezeKey, type Key } from "@rollcall/keys";
-import type { Address, Name, Subject } from "@rollcall/process";
-import { type PendingCall, Route } from "@rollcall/process/runtime";
+import type { Address, MaybePromise, Name, Subject } from "@rollcall/process";
+import { type AwaitsHolder, awaitHolder, type PendingCall, Route } from "@rollcall/process/runtime";
 import type { Registry } from "./types.js";
 
 /** What a ref needs of its registry. */
 export interface Referent<K extends Key, M>
-  extends Pick<Registry<K, M>, "registerName" | "unregisterName" | "whereisName"> {
+  extends AwaitsHolder<K>,
+    Pick<Registry<K, M>, "registerName" | "unregisterName" | "whereisName"> {
   postOrStart(key: K, message: M, call: PendingCall | undefined, name: Address<M>): void;
 }
 
@@ -26,6 +27,10 @@ export class Ref<K extends Key, M> extends Route<M> implements Name<M> {
 
   whereis(): Subject<M> | undefined {
     return this.registry.whereisName(this.key);
+  }
+
+  [awaitHolder](): MaybePromise<Subject<never> | undefined> {
+    return this.registry[awaitHolder](this.key);
   }
 
   register(subject: Subject<M>): boolean {

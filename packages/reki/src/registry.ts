@@ -4,6 +4,7 @@ import {
   type Address,
   InvalidArgumentError,
   isAlive,
+  type MaybePromise,
   type Name,
   type Owned,
   type Pid,
@@ -11,6 +12,7 @@ import {
   type Subject,
 } from "@rollcall/process";
 import {
+  awaitHolder,
   checkCount,
   checkDuration,
   checkFunction,
@@ -119,6 +121,10 @@ class KeyedRegistry<K extends Key, M, T extends Owned>
     if (entry?.worker !== undefined) post(subjectOf(entry.worker), message, call);
     else if (entry?.awaited !== undefined) this.hold(key, new Letter(name, message, call));
     else undeliverable(name, message, call);
+  }
+
+  [awaitHolder](key: K): MaybePromise<Subject<never> | undefined> {
+    return this.table.entries.get(key)?.lastHolder();
   }
 
   private hold(key: K, letter: Letter): void {

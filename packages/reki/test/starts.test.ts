@@ -97,11 +97,12 @@ test("one caller's timeout or abort cancels neither the start nor the others", a
 test("an init that asks for its own key fails by the init timeout, naming the key", async () => {
   const clock = useVirtualClock();
   onTestFinished(clock.restore);
-  crashReports();
+  const reports = crashReports();
   const { registry } = await started({ init: (key) => registry.lookupOrStart(key as string) });
   const outcome = registry.lookupOrStart(["room", "lobby"]).catch((error) => error);
   await clock.advance(5000);
   expect(await outcome).toMatchObject({ code: "INIT_TIMEOUT", message: expect.stringContaining("lobby") });
+  expect(reports).toEqual([]);
 });
 
 test("a worker that calls its own ref is refused at once", async () => {

@@ -1,5 +1,7 @@
 import { InvalidArgumentError, isAlive, type MaybePromise, type Name, type Subject } from "@rollcall/process";
 import {
+  type AwaitsHolder,
+  awaitHolder,
   checkSubject,
   isThenable,
   type PendingCall,
@@ -22,7 +24,7 @@ function ifAlive<M>(holder: Holder<M>): Holder<M> {
 }
 
 class ViaName<K, M, V> extends Route<M> implements Name<M> {
-  private readonly registry: NameRegistry<K, M, V> & Partial<PostsByName<K, M>>;
+  private readonly registry: NameRegistry<K, M, V> & Partial<PostsByName<K, M> & AwaitsHolder<K>>;
   private readonly key: K;
   private readonly value: V | undefined;
 
@@ -72,6 +74,10 @@ class ViaName<K, M, V> extends Route<M> implements Name<M> {
     const { registry, key } = this;
     if (isQueued(registry, key)) return read(registry, key, () => registry.whereisName(key), ifAlive);
     return andThen(registry.whereisName(key), ifAlive);
+  }
+
+  [awaitHolder](): MaybePromise<Subject<never> | undefined> {
+    return this.registry[awaitHolder] === undefined ? this.whereis() : this.registry[awaitHolder](this.key);
   }
 
   register(subject: Subject<M>): MaybePromise<boolean> {

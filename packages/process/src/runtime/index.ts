@@ -20,6 +20,8 @@ export {
 export { isPendingCall, openCall, relayCall } from "./calls.js";
 export { addGate, watchIdle } from "./gates.js";
 export {
+  type AwaitsHolder,
+  awaitHolder,
   isStopping,
   markStopping,
   newestChild,

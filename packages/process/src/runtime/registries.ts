@@ -4,7 +4,7 @@ import { processOf } from "../process.js";
 import type { PendingCall } from "../route.js";
 import { RELEASE } from "../ties.js";
 import { beginStopping, type Tracker, Tracking } from "../tracking.js";
-import type { Address, ExitReason, Pid } from "../types.js";
+import type { Address, ExitReason, MaybePromise, Pid, Subject } from "../types.js";
 
 /**
  * `onExit` for registries: it runs before every `onExit` hook, so that not even a hook finds a dead process
@@ -52,4 +52,13 @@ export const postName: unique symbol = Symbol("rollcall.postName");
 export interface PostsByName<K, M> {
   /** Ends in `post` to the holder, or in `undeliverable(name, …)`. */
   [postName](key: K, message: M, call: PendingCall | undefined, name: Address<M>): void;
+}
+
+/** The key of the method by which a name, or a registry for its via names, waits for a start that is under way. */
+export const awaitHolder: unique symbol = Symbol("rollcall.awaitHolder");
+
+/** A name or registry that holds messages back while a start is under way, which `stop` must not overtake. */
+export interface AwaitsHolder<K = void> {
+  /** Who gets what has been sent so far, once that is known. It starts nothing. */
+  [awaitHolder](key: K): MaybePromise<Subject<never> | undefined>;
 }
