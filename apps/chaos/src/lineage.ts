@@ -1,6 +1,9 @@
 import { type Count, type Event, eventsOf } from "./history.js";
 import { ENGINE_FAULTS } from "./plan.js";
 
+/** Milliseconds between a fault's being recorded and its taking effect. */
+const SLOWEST_FAULT = 250;
+
 /** What happened to one key: which increments its final count is made of, and who owned it when. */
 export class Lineage {
   readonly starts: Event<"start">[];
@@ -46,6 +49,3 @@ export class Lineage {
     return this.losses.some((loss) => at < loss + SLOWEST_FAULT && loss < successor && !outlived(loss));
   }
 }
-
-/** Milliseconds between a fault's being recorded and its taking effect. */
-const SLOWEST_FAULT = 250;

@@ -50,23 +50,22 @@ async function main(): Promise<number> {
   const keys = wholeNumber("keys", values.keys, 1, 1000);
   const directory = mkdtempSync(join(tmpdir(), "rollcall-chaos-"));
   let keep = values.keep;
-  console.log(`Seed ${seed}: ${faults} faults, ${keys} counters, a lease of ${lease} ms\n`);
-  try {
-    const result = await runChaos({
-      seed,
-      plan: planFaults(seed, faults, lease),
-      lease,
-      keys,
-      directory,
-      onFault: (fault, index) => console.log(`${String(index + 1).padStart(4)}  ${describeFault(fault)}`),
-    });
-    console.log(`\n${describeResult(result)}`);
-    keep ||= !passed(result.verdict);
-    return passed(result.verdict) ? 0 : 1;
-  } finally {
+  process.on("exit", () => {
     if (keep) console.log(`\nThe history is in ${directory}`);
-    else rmSync(directory, { recursive: true });
-  }
+    else rmSync(directory, { recursive: true, force: true });
+  });
+  console.log(`Seed ${seed}: ${faults} faults, ${keys} counters, a lease of ${lease} ms\n`);
+  const result = await runChaos({
+    seed,
+    plan: planFaults(seed, faults, lease),
+    lease,
+    keys,
+    directory,
+    onFault: (fault, index) => console.log(`${String(index + 1).padStart(4)}  ${describeFault(fault)}`),
+  });
+  console.log(`\n${describeResult(result)}`);
+  keep ||= !passed(result.verdict);
+  return passed(result.verdict) ? 0 : 1;
 }
 
 // Through exit, whose listeners end the nodes and the engine.

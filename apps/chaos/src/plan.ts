@@ -66,9 +66,9 @@ export function planFaults(seed: number, count: number, lease: number): Fault[] 
     if (!pack.some(possible))
       pack = FAULT_KINDS.flatMap((kind) => Array<FaultKind>(WEIGHTS[kind]).fill(kind));
     const short = hosts.size <= FEWEST_HOSTS;
-    const kind = short ? "add" : (pick(pack.filter(possible)) ?? "wait");
+    const kind = short ? "add" : pick<FaultKind | undefined>(pack.filter(possible));
     const gap = between(0.1, 1.5);
-    if ((kind as string) === "wait") {
+    if (kind === undefined) {
       time += gap;
       plan.push(...plan.splice(-1).map((last) => ({ ...last, gap: last.gap + gap })));
       continue;

@@ -8,7 +8,7 @@ import { expect, onTestFinished, vi } from "vitest";
 import { counter, type Message, type State } from "./counter.js";
 
 /** For tests that wait for a lease to end. The others take one that no load can make a node miss. */
-export const SHORT_LEASE = 800;
+export const SHORT_LEASE = 1500;
 
 export interface Start {
   key: Key;

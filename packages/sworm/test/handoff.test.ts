@@ -136,7 +136,7 @@ test("a worker that does not stop in time is killed, and moves with its checkpoi
 
 test("messages wait through a handoff that takes several leases", async () => {
   const cluster = useCluster(SHORT_LEASE);
-  const [a, b] = await cluster.addAll(["a", "b"]);
+  const [a, b] = await cluster.addAll(["a", "b"], { shutdown: 20_000 });
   const key = keyOn("b", ["a", "b"]);
   await b.sworm.register(key);
   b.sworm.ref(key).send({ type: "hold", until: sleep(3.5 * SHORT_LEASE) });
