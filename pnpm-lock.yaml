@@ -186,6 +186,9 @@ importers:
       '@rollcall/reki':
         specifier: workspace:^
         version: link:../../packages/reki
+      '@rollcall/sworm':
+        specifier: workspace:^
+        version: link:../../packages/sworm
       '@rollcall/via':
         specifier: workspace:^
         version: link:../../packages/via

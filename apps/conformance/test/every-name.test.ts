@@ -13,6 +13,7 @@ import { createGlobalGproc } from "@rollcall/gproc/cluster";
 import { call, isAlive, newName, run, selector, sendAfter } from "@rollcall/process";
 import { probe } from "@rollcall/process/testing";
 import { createRegistry } from "@rollcall/reki";
+import { createSworm } from "@rollcall/sworm";
 import { createPlainRegistry, via } from "@rollcall/via";
 import { describe, expect, onTestFinished, test } from "vitest";
 
@@ -46,6 +47,7 @@ const registries = {
   gproc: local(() => createGproc().names),
   reki: local(() => running(createRegistry())),
   "global names": clustered(createGlobalNames),
+  "a sworm": clustered((node) => running(createSworm(node, "named", { workers: {} }))),
   "global gproc": clustered((node) => createGlobalGproc(node).names),
 };
 
