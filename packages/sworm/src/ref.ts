@@ -1,6 +1,6 @@
 import { formatKey, freezeKey, type Key } from "@rollcall/keys";
-import type { Name, Subject } from "@rollcall/process";
-import { type PendingCall, post, Route } from "@rollcall/process/runtime";
+import type { MaybePromise, Name, Subject } from "@rollcall/process";
+import { type AwaitsHolder, awaitHolder, type PendingCall, post, Route } from "@rollcall/process/runtime";
 import type { Scope } from "./scope.js";
 import type { Sworm } from "./types.js";
 
@@ -10,7 +10,7 @@ type Referent<K extends Key, M> = Pick<Sworm<K, M>, "whereis" | "registerName" |
 export class Ref<K extends Key, M> extends Route<M> implements Name<M> {
   readonly #sworm: Referent<K, M>;
   readonly #key: K;
-  readonly #route: Name<unknown>;
+  readonly #route: Name<unknown> & AwaitsHolder;
 
   constructor(sworm: Referent<K, M>, scope: Scope, key: K) {
     super();
@@ -25,6 +25,10 @@ export class Ref<K extends Key, M> extends Route<M> implements Name<M> {
 
   whereis(): Promise<Subject<M> | undefined> {
     return this.#sworm.whereis(this.#key);
+  }
+
+  [awaitHolder](): MaybePromise<Subject<never> | undefined> {
+    return this.#route[awaitHolder]();
   }
 
   register(subject: Subject<M>): Promise<boolean> {

@@ -2,6 +2,7 @@ import { formatKey, freezeKey, type Key, KeyMap } from "@rollcall/keys";
 import {
   InvalidArgumentError,
   isPid,
+  type MaybePromise,
   type Name,
   NameTakenError,
   type Owned,
@@ -11,6 +12,7 @@ import {
   type WaitOptions,
 } from "@rollcall/process";
 import {
+  awaitHolder,
   checkFunction,
   checkSubject,
   type PendingCall,
@@ -107,6 +109,10 @@ export class SwormHandle<K extends Key, M> implements Sworm<K, M>, PostsByName<K
 
   sendName(key: K, message: M): void {
     this.#scope.router.send(key, message);
+  }
+
+  [awaitHolder](key: K): MaybePromise<Subject<never> | undefined> {
+    return this.#scope.router.name(key)[awaitHolder]();
   }
 
   [postName](key: K, message: M, call: PendingCall | undefined): void {

@@ -1,6 +1,12 @@
 import { encodeKey, type Key } from "@rollcall/keys";
-import type { Address, Subject, WaitOptions } from "@rollcall/process";
-import { checkSubject, type PendingCall, type PostsByName, postName } from "@rollcall/process/runtime";
+import type { Address, MaybePromise, Subject, WaitOptions } from "@rollcall/process";
+import {
+  awaitHolder,
+  checkSubject,
+  type PendingCall,
+  type PostsByName,
+  postName,
+} from "@rollcall/process/runtime";
 import type { NameRegistry } from "@rollcall/via";
 import type { ClusterNode } from "../node/types.js";
 import { runtimeOf } from "../runtime/runtime.js";
@@ -104,6 +110,10 @@ class Names<M, V> implements GlobalNames<M, V>, PostsByName<Key, M> {
 
   sendName(key: Key, message: M): void {
     this.#router.send(key, message);
+  }
+
+  [awaitHolder](key: Key): MaybePromise<Subject<never> | undefined> {
+    return this.#router.name(key)[awaitHolder]();
   }
 
   [postName](key: Key, message: M, call: PendingCall | undefined, name: Address<M>): void {

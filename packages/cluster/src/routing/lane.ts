@@ -36,6 +36,7 @@ export class Lane {
   private refusedToken = 0;
   /** Runs while the route's node is not listening. */
   private rest: Timer | undefined = undefined;
+  private followers: (() => void)[] | undefined = undefined;
   private search: AbortController | undefined = undefined;
 
   constructor(
@@ -52,6 +53,15 @@ export class Lane {
     } finally {
       this.pump();
     }
+  }
+
+  /** Resolves once no message waits here, so that what is then sent straight to the owner overtakes none. */
+  clear(): Promise<void> | undefined {
+    if (!this.waiting?.size && this.returned === undefined) return undefined;
+    return new Promise((resolve) => {
+      this.followers ??= [];
+      this.followers.push(resolve);
+    });
   }
 
   routeChanged(): void {
@@ -92,7 +102,10 @@ export class Lane {
     if (this.waiting?.size || this.returned !== undefined) {
       if (this.inFlight > 0) this.askForReceipts();
       else if (this.search === undefined && this.rest === undefined) void this.find();
-    } else if (this.inFlight === 0 && this.search === undefined) {
+      return;
+    }
+    if (this.followers !== undefined) for (const follow of this.followers.splice(0)) follow();
+    if (this.inFlight === 0 && this.search === undefined) {
       this.rest?.cancel();
       this.router.close(this.key, this);
     } else if (this.router.flushes.size > 0) {

@@ -1,6 +1,8 @@
 import { encodeKey, formatKey, freezeKey, type Key } from "@rollcall/keys";
 import type { Address, Name, Subject, WaitOptions } from "@rollcall/process";
 import {
+  type AwaitsHolder,
+  awaitHolder,
   checkDuration,
   checkFunction,
   checkSubject,
@@ -49,7 +51,7 @@ export class TableRouter implements Router<unknown> {
     this.name(key).send(message);
   }
 
-  name(key: Key, demand = false): Name<unknown> {
+  name(key: Key, demand = false): Name<unknown> & AwaitsHolder {
     return new RoutedName(this, freezeKey(key), demand);
   }
 
@@ -92,6 +94,11 @@ export class TableRouter implements Router<unknown> {
       this.lanes.set(key, lane);
     }
     lane.post(new Parcel(message, call, name, demand));
+  }
+
+  /** `key` is encoded. */
+  cleared(key: string): Promise<void> | undefined {
+    return this.lanes.get(key)?.clear();
   }
 
   /** The row to send by. Without a lease there is none, as nothing could be answered. */
@@ -140,6 +147,11 @@ class RoutedName extends Route<unknown> implements Name<unknown> {
 
   async whereis(): Promise<Subject<unknown> | undefined> {
     return (await this.router.table.fetch(this.key))?.owner;
+  }
+
+  async [awaitHolder](): Promise<Subject<unknown> | undefined> {
+    await this.router.cleared(this.text);
+    return this.whereis();
   }
 
   async register(subject: Subject<unknown>): Promise<boolean> {

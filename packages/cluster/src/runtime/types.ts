@@ -1,5 +1,6 @@
 import type { Key } from "@rollcall/keys";
 import type { MaybePromise, Name, Pid, Subject, WaitOptions } from "@rollcall/process";
+import type { AwaitsHolder } from "@rollcall/process/runtime";
 import type { ClusterNode, Member } from "../node/types.js";
 import type { Entry, Step, Table, TableOptions, WriteResult } from "../store/types.js";
 
@@ -112,7 +113,7 @@ export interface Router<M> {
    * The key as an address for `send`, `call` and `stop`. Its `whereis` asks the engine and starts nothing,
    * `register` claims the key if it is free, and `unregister` deletes its entry. `demand` is passed on to `locate`.
    */
-  name(key: Key, demand?: boolean): Name<M>;
+  name(key: Key, demand?: boolean): Name<M> & AwaitsHolder;
   /** Settles once no message posted on this node waits for a route or a receipt; within the node's timeout by default. */
   flushed(options?: WaitOptions): Promise<void>;
   /**

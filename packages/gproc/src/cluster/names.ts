@@ -2,6 +2,7 @@ import type { Router } from "@rollcall/cluster/runtime";
 import type { Key } from "@rollcall/keys";
 import {
   type Inbox,
+  type MaybePromise,
   NoProcessError,
   type Owned,
   type Self,
@@ -9,6 +10,7 @@ import {
   type WaitOptions,
 } from "@rollcall/process";
 import {
+  awaitHolder,
   checkFunction,
   createDriven,
   exit,
@@ -96,6 +98,10 @@ export class ClusterNames<M, V, K extends Key>
 
   whereisName(key: K): Promise<Subject<M> | undefined> {
     return this.whereis(key);
+  }
+
+  [awaitHolder](key: K): MaybePromise<Subject<never> | undefined> {
+    return this.router.name(this.prefixes.wrap(key))[awaitHolder]();
   }
 
   [postName](key: K, message: M, call: PendingCall | undefined): void {
