@@ -193,11 +193,11 @@ export class Committer {
     for (const write of later) this.enqueue(this.urgent, write);
   }
 
-  /** Ends a write that will get no answer, unless it is safe to repeat. Claims are, once they have been undone. */
+  /** Ends a write that will get no answer, unless it is safe to repeat. Checks are, and claims once undone. */
   private doubt(write: Write): void {
     const { running, settings } = this.core;
     const sent = Boolean(write.transaction?.length);
-    const onlyClaims = write.claims.length === write.steps.length;
+    const onlyClaims = write.claims.length === write.steps.filter(({ changes }) => changes).length;
     if (running && (!sent || onlyClaims || write.reject === undefined)) {
       if (!write.abandoned) this.undoClaims(write);
       this.enqueue(this.urgent, write);

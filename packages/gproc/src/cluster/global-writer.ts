@@ -69,8 +69,10 @@ export class GlobalWriter implements Writer<"global"> {
         if (row !== undefined) return row;
         continue;
       }
-      const result = await this.runtime.write(steps, { timeout: timeLeft() });
+      const checks = succession ? additions.map(([key]) => succession.standbys.noneUnheard(key)) : [];
+      const result = await this.runtime.write([...steps, ...checks], { timeout: timeLeft() });
       if (result.ok) return undefined;
+      if (result.step >= steps.length) continue;
       if (result.reason === "owner") throw new NoProcessError(String(owner));
       const rival = result.current as StoredEntry | undefined;
       if (rival !== undefined)

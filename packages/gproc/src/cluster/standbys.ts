@@ -15,9 +15,13 @@ export interface Standby {
   readonly entry: Entry<null>;
 }
 
-/** The queue of standbys for each key of one table, which every node sees alike. */
+/**
+ * The queue of standbys for each key of one table, which every node sees alike. A write can depend only on records
+ * that it can name, so each queue also has a marker under the key itself, which every new standby writes again.
+ */
 export class Standbys {
   private readonly replicated: Replicated<null>;
+  private readonly markers: Replicated<null>;
   private readonly queues = new KeyMap<Key, Map<string, Standby>>();
 
   constructor(
@@ -25,8 +29,11 @@ export class Standbys {
     scope: string,
     kind: EntryKind,
     changed: (key: Key, left: Standby | undefined, cause: Change["cause"]) => void,
+    joined: (key: Key) => void,
   ) {
     this.replicated = runtime.table(["gproc", scope, kind, "standbys"]);
+    this.markers = runtime.table(["gproc", scope, kind, "queues"]);
+    this.markers.subscribe(({ key, after }) => after && joined(key));
     for (const entry of this.replicated) this.add(standbyOf(entry));
     this.replicated.subscribe(({ key, before, after, cause }) => {
       if (before !== undefined) this.remove(standbyOf(before));
@@ -42,11 +49,31 @@ export class Standbys {
       .sort((a, b) => a.entry.token - b.entry.token);
   }
 
-  enlist(watch: Watch): Step {
-    return this.replicated.put(this.recordKey(watch), null, {
-      owner: watch.heir as Subject<unknown>,
-      if: "absent",
-    });
+  /** The keys that have a marker. */
+  marked(): Key[] {
+    return Array.from(this.markers, ({ key }) => key);
+  }
+
+  enlist(watch: Watch): Step[] {
+    const owner = watch.heir as Subject<unknown>;
+    return [
+      this.replicated.put(this.recordKey(watch), null, { owner, if: "absent" }),
+      // Durable, as it must outlast whichever standbys leave first.
+      this.markers.put(watch.key, null, { owner: "durable" }),
+    ];
+  }
+
+  /** Stops the write if the key has a standby that the replica does not show yet. */
+  noneUnheard(key: Key): Step {
+    const marker = this.markers.get(key);
+    return this.markers.check(key, marker === undefined ? "absent" : { version: marker.version });
+  }
+
+  /** Deletes the marker of a queue that is empty, unless a standby joins it first. */
+  unmark(key: Key): Step | undefined {
+    const marker = this.markers.get(key);
+    if (marker === undefined || this.of(key).length > 0) return undefined;
+    return this.markers.delete(key, { version: marker.version });
   }
 
   withdraw(watch: Watch): Step {

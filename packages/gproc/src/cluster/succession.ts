@@ -29,11 +29,16 @@ export class Succession {
     private readonly table: UniqueTable,
     private readonly watchers: Watchers,
   ) {
-    this.standbys = new Standbys(runtime, scope, table.kind, (key, left, cause) => {
-      if (left !== undefined) this.standbyLeft(left, cause);
+    const changed = (key: Key, left: Standby | undefined, cause: Change["cause"]): void => {
+      if (left !== undefined) {
+        this.standbyLeft(left, cause);
+        this.tidy(key);
+      }
       this.review(key);
       watchers.flush();
-    });
+    };
+    this.standbys = new Standbys(runtime, scope, table.kind, changed, (key) => this.tidy(key));
+    for (const key of this.standbys.marked()) this.tidy(key);
     runtime.node.subscribe((event) => {
       if (event.type !== "status" || event.status !== "up") return;
       for (const watch of watchers.all()) if (watch.table === table && watch.heir) this.enlistAgain(watch);
@@ -61,10 +66,10 @@ export class Succession {
       this.watchers.begin(watch, this.table.byKey.has(key) || this.vacancies.has(key));
       return;
     }
-    const step = this.standbys.enlist(watch);
+    const steps = this.standbys.enlist(watch);
     this.watchers.add(watch);
     try {
-      const result = await this.runtime.write([step]);
+      const result = await this.runtime.write(steps);
       if (!result.ok && result.reason === "owner") throw new NoProcessError(String(heir));
     } catch (error) {
       // The write may have applied, and a standby that nobody acts for would hold up the queue.
@@ -137,11 +142,21 @@ export class Succession {
     else if (cause === "snapshot") this.enlistAgain(watch);
   }
 
+  /** Waits until the whole of the replica's step has been told: a snapshot can bring a marker before its standbys. */
+  private tidy(key: Key): void {
+    queueMicrotask(() =>
+      this.insist(async () => {
+        const step = this.standbys.unmark(key);
+        if (step !== undefined) await this.runtime.write([step]);
+      }),
+    );
+  }
+
   private enlistAgain(watch: Watch): void {
     this.insist(async () => {
       await this.runtime.sync();
       const wanted = this.watchers.get(watch.monitor.id) === watch && !this.withdrawing.has(watch);
-      if (wanted) await this.runtime.write([this.standbys.enlist(watch)]);
+      if (wanted) await this.runtime.write(this.standbys.enlist(watch));
     });
   }
 

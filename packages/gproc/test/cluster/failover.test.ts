@@ -1,4 +1,5 @@
 import { memoryBackend } from "@rollcall/cluster";
+import { runtimeOf } from "@rollcall/cluster/runtime";
 import { exited, kill } from "@rollcall/process";
 import { expect, test } from "vitest";
 import { coded, parties } from "../party.js";
@@ -68,6 +69,43 @@ onEachBackend((cluster) => {
       ["unregistered"],
     ]);
   });
+});
+
+test("a node that has yet to hear of a standby does not get in ahead of it", async () => {
+  const { a, b, c, backend } = await threeNodes();
+  const [owner, heir, rival, follower] = await parties(4);
+  await a.names.register("k", owner.inbox, "value");
+  await a.names.monitor("k", follower.inbox, { mode: "follow" });
+  await backend.settled();
+  backend.delay("c", { log: 5000 });
+  await standBy(b.names, "k", heir);
+  const resume = backend.stall("b");
+  kill(owner.pid);
+  await a.sync();
+  const late = c.names.registerMany([["other"], ["k"]], rival.inbox).catch((error) => error);
+  await c.sync();
+  resume();
+  expect(await late).toEqual(coded("NAME_TAKEN"));
+  expect(await follower.next()).toMatchObject({ type: "failover", value: "value" });
+});
+
+test("a queue of standbys leaves no record, even when it goes with the last node", async () => {
+  const { a, b, nodes } = await threeNodes();
+  const [owner, heir, survivor] = await parties(3);
+  const markers = runtimeOf(nodes[0]).table(["gproc", "devices", "name", "queues"]);
+  await a.names.registerMany([["inherited"], ["abandoned"]], owner.inbox);
+  await standBy(b.names, "inherited", heir);
+  await a.sync();
+  expect(markers.size).toBe(1);
+  kill(owner.pid);
+  await eventually(() => expect(markers.size).toBe(0));
+
+  await b.names.register("abandoned", heir.inbox);
+  await standBy(b.names, "abandoned", survivor);
+  for (const index of [0, 2, 1]) await nodes[index].stop();
+  kill(survivor.pid);
+  await nodes[0].start();
+  await eventually(() => expect(markers.size).toBe(0));
 });
 
 const shortLease = () => threeNodes(memoryBackend(), { lease: 1000, timeout: 20_000 });
