@@ -1,6 +1,6 @@
 import { actor, type Context, type Startable } from "@rollcall/actor";
 import type { GroupEvent } from "@rollcall/group-registry";
-import type { MaybePromise, ReplyTo, Subject } from "@rollcall/process";
+import type { MaybePromise, Pid, ReplyTo, Subject } from "@rollcall/process";
 import { encode, type Line } from "./frames.js";
 import type { Registries } from "./registries.js";
 
@@ -19,6 +19,8 @@ export type RoomMessage =
   | { type: "enter"; member: Member; nick: string; replyTo: ReplyTo<Welcome> }
   | { type: "here"; member: Member; nick: string; seen: number }
   | { type: "say"; nick: string; text: string; replyTo: ReplyTo<void> }
+  | { type: "lostTouch"; pid: Pid }
+  | { type: "callRoll" }
   | { type: "announce" }
   | { type: "idle" }
   | GroupEvent<Delivery, string>;
@@ -42,6 +44,9 @@ interface State {
   history: Line[];
   /** Learnt by a roll call, so a room that has crashed or moved needs nobody to join again. */
   readonly nicks: Map<Member, string>;
+  /** The connections on other nodes that have lost nothing since they last said what they had seen. */
+  readonly inTouch: Set<Pid>;
+  callingRoll: boolean;
   announcing: boolean;
 }
 
@@ -62,13 +67,37 @@ export function room(registries: Registries, name: string, home: Home): Startabl
     state.announcing = true;
   }
 
-  function announce(state: State, context: Context<RoomMessage>): void {
+  function announce(state: State): void {
     state.announcing = false;
-    const silent = members.members(name).filter((member) => !state.nicks.has(member));
-    for (const member of silent) member.send(rollCall);
-    if (silent.length > 0) announceSoon(state, context, 250);
     const frame = encode({ type: "presence", room: name, members: [...state.nicks.values()], node });
     members.publish(name, { type: "presence", room: name, frame });
+  }
+
+  function callRollSoon(state: State, context: Context<RoomMessage>): void {
+    if (!state.callingRoll) context.startTimer("callRoll", 250, { type: "callRoll" });
+    state.callingRoll = true;
+  }
+
+  /** A roll call can be lost like anything else, so it is repeated until every member has answered or left. */
+  function callRoll(state: State, context: Context<RoomMessage>): void {
+    state.callingRoll = false;
+    for (const member of members.members(name)) {
+      if (state.nicks.has(member) && !outOfTouch(state, member)) continue;
+      member.send(rollCall);
+      callRollSoon(state, context);
+    }
+  }
+
+  function outOfTouch({ inTouch }: State, { owner }: Member): boolean {
+    return owner.node !== undefined && !inTouch.has(owner);
+  }
+
+  /** Any loss between two nodes ends the monitors between them, which is how the room hears of it. */
+  function keepInTouch(state: State, member: Member, context: Context<RoomMessage>): void {
+    if (!outOfTouch(state, member)) return;
+    state.inTouch.add(member.owner);
+    context.self.monitor(member.owner);
+    announceSoon(state, context);
   }
 
   /** Only the group says who is a member: a nick from anyone else would never be removed. */
@@ -96,11 +125,19 @@ export function room(registries: Registries, name: string, home: Home): Startabl
   return actor({
     label: `room ${name}`,
     init(context: Context<RoomMessage>): State {
-      const state = { history: home.restored ?? [], nicks: new Map(), announcing: false };
+      const state: State = {
+        history: home.restored ?? [],
+        nicks: new Map(),
+        inTouch: new Set(),
+        callingRoll: false,
+        announcing: false,
+      };
+      context.select(context.selector.selectMonitors(({ pid }) => ({ type: "lostTouch", pid })));
       stats.countLive("rooms", context.self.pid);
       context.setReceiveTimeout(IDLE, { type: "idle" });
       members.watch(name, context.inbox);
       members.publish(name, rollCall);
+      callRollSoon(state, context);
       announceSoon(state, context, 50);
       return state;
     },
@@ -110,25 +147,35 @@ export function room(registries: Registries, name: string, home: Home): Startabl
           message.replyTo.send(await say(state, message.nick, message.text));
           break;
         case "enter": {
+          keepInTouch(state, message.member, context);
           const present = new Map(state.nicks).set(message.member, message.nick);
           message.replyTo.send({ history: state.history, members: [...present.values()], node });
           noteNick(state, message.member, message.nick, context);
           break;
         }
         case "here":
+          keepInTouch(state, message.member, context);
           sendMissed(state, message.member, message.seen);
           noteNick(state, message.member, message.nick, context);
           break;
         case "join":
           message.member.send(rollCall);
+          callRollSoon(state, context);
           announceSoon(state, context);
           break;
         case "leave":
           state.nicks.delete(message.member);
           announceSoon(state, context);
           break;
+        case "lostTouch":
+          state.inTouch.delete(message.pid);
+          callRollSoon(state, context);
+          break;
+        case "callRoll":
+          callRoll(state, context);
+          break;
         case "announce":
-          announce(state, context);
+          announce(state);
           break;
         case "idle":
           // Through the registry, so that whoever comes meanwhile reaches a successor. A failure waits for next time.

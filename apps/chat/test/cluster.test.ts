@@ -1,4 +1,4 @@
-import { freePort, requireProgram, startRedis } from "@rollcall/test-servers";
+import { freePort, requireProgram, startProxy, startRedis } from "@rollcall/test-servers";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { connect, launch, serve, statsOf } from "./server.js";
 
@@ -14,13 +14,15 @@ async function redisForTest() {
 }
 
 /** Three nodes with one person each, all in the lobby. The lobby's host comes first. */
-async function trio() {
+async function trio(lease = LEASE) {
   const redis = await redisForTest();
   const people = await Promise.all(
     NICKS.map(async (nick) => {
-      const server = await serve("--redis", redis.url, "--lease", `${LEASE}`);
+      const proxy = await startProxy(redis.port);
+      onTestFinished(proxy.stop);
+      const server = await serve("--redis", proxy.url, "--lease", `${lease}`);
       const node = server.output.stdout.match(/on node (\S+)/)[1];
-      return { ...server, ...(await connect(server.url)), nick, node };
+      return { ...server, ...(await connect(server.url)), nick, node, proxy };
     }),
   );
   for (const person of people) await person.join("lobby", person.nick);
@@ -138,6 +140,20 @@ describe.skipIf(!requireProgram("redis-server"))("on several nodes", { timeout: 
       await eventually(() => statsOf(others[0].url)).toMatchObject({ connections: 4, rooms: 2 });
     },
   );
+
+  test("what was lost in a brief disconnect arrives without anyone saying more", async () => {
+    const { people } = await trio(8000);
+    const [host, cutOff] = people;
+    cutOff.proxy.cut();
+    host.say("lobby", "into the gap");
+    await host.hears("into the gap");
+    await host.join("lobby", "zed");
+    await host.next("presence", ({ members }) => members.includes("zed"));
+    cutOff.proxy.heal();
+    await cutOff.hears("into the gap");
+    await cutOff.next("presence", ({ members }) => members.includes("zed"));
+    expect(cutOff.output.stderr).not.toContain("lease");
+  });
 
   test("when the engine is flushed, everyone carries on", async () => {
     const { redis, people } = await trio();
