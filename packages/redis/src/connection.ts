@@ -16,9 +16,10 @@ export class RedisConnection implements Connection, Dialled {
   readonly host: string;
   readonly patience: number;
   private readonly layout: Layout;
-  private current: Link | undefined = undefined;
-  private opening: Link | undefined = undefined;
-  private lastFailure: unknown = undefined;
+  // These hold the password, so they are out of reach of a logger that walks whatever leads to a node.
+  #current: Link | undefined = undefined;
+  #opening: Link | undefined = undefined;
+  #lastFailure: unknown = undefined;
   private warnedOf: string | undefined = undefined;
   private redial: NodeJS.Timeout | undefined = undefined;
   private closed = false;
@@ -37,9 +38,9 @@ export class RedisConnection implements Connection, Dialled {
   }
 
   link(): Link {
-    if (this.current === undefined)
-      throw this.endpoint.explain(this.lastFailure ?? "the connection was closed");
-    return this.current;
+    if (this.#current === undefined)
+      throw this.endpoint.explain(this.#lastFailure ?? "the connection was closed");
+    return this.#current;
   }
 
   async dial(): Promise<void> {
@@ -52,9 +53,9 @@ export class RedisConnection implements Connection, Dialled {
         entry: (bytes) => this.hearEntry(bytes),
         lost: (cause) => this.lost(cause),
       });
-      this.opening = link;
+      this.#opening = link;
       await link.open(node.instance);
-      this.current = link;
+      this.#current = link;
       this.warn(link.info);
     } catch (error) {
       throw endpoint.explain(error);
@@ -64,8 +65,8 @@ export class RedisConnection implements Connection, Dialled {
   async close(): Promise<void> {
     this.closed = true;
     clearTimeout(this.redial);
-    this.opening?.close();
-    this.current = undefined;
+    this.#opening?.close();
+    this.#current = undefined;
   }
 
   private hearEntry(bytes: Buffer): void {
@@ -80,8 +81,8 @@ export class RedisConnection implements Connection, Dialled {
   }
 
   private lost(cause: unknown): void {
-    this.current = undefined;
-    this.lastFailure = cause;
+    this.#current = undefined;
+    this.#lastFailure = cause;
     this.retry(FIRST_BACKOFF);
     this.node.events.disconnected(this.endpoint.explain(cause));
   }
@@ -90,10 +91,10 @@ export class RedisConnection implements Connection, Dialled {
   private retry(backoff: number): void {
     const attempt = (): void => {
       this.dial().then(
-        () => this.current !== undefined && this.node.events.connected(),
+        () => this.#current !== undefined && this.node.events.connected(),
         (error: Error) => {
           if (this.closed) return;
-          this.lastFailure = error;
+          this.#lastFailure = error;
           this.retry(Math.min(2 * backoff, this.patience / 5));
           this.node.events.problem(error);
         },

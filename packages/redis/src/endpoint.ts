@@ -8,7 +8,7 @@ import type { RedisClusterTarget, RedisTarget } from "./options.js";
 type Address = Pick<RedisOptions, "host" | "port">;
 
 /** Asked beside the user's nodes, which may all have been replaced. */
-const KNOWN_NODES = 3;
+const KNOWN_NODES = 5;
 
 /** ioredis would queue and resend commands, and change servers unseen. Each attempt must be ours to account for. */
 export const FIXED: RedisOptions = {
@@ -58,18 +58,17 @@ export function endpointOf(target: RedisTarget): Endpoint {
       "a client",
     );
   }
+  // It has none of the options as fields of its own, so it would mean localhost.
+  if (target instanceof URL) return serverEndpoint({ url: target.href });
   return "cluster" in target ? clusterEndpoint(target) : serverEndpoint(target);
 }
 
 function serverEndpoint({ url, ...given }: RedisOptions & { url?: string }): Endpoint {
   const options = url === undefined ? given : { ...given, ...parseUrl(url) };
   if (url !== undefined && /^rediss:/i.test(url)) options.tls ??= {};
-  if (options.sentinels && (options.sentinels.length === 0 || !options.name)) {
-    throw new InvalidArgumentError(
-      "sentinels",
-      "at least one, with the primary's `name` beside it",
-      options.name,
-    );
+  if (options.sentinels) checkSentinels(options);
+  if (!isAddress(options)) {
+    throw new InvalidArgumentError("host", "a name or an address, with a URL given as `url`", "another form");
   }
   const host = options.sentinels
     ? `${JSON.stringify(options.name)} of the Sentinels ${options.sentinels.map(addressOf).join(", ")}`
@@ -84,13 +83,29 @@ function serverEndpoint({ url, ...given }: RedisOptions & { url?: string }): End
   };
 }
 
+/** Anything but an address would mean localhost to ioredis, and a URL may hold a password, so it is not shown. */
+function checkSentinels({ sentinels, name }: RedisOptions): void {
+  if (!Array.isArray(sentinels) || sentinels.length === 0 || !sentinels.every(isAddress)) {
+    throw new InvalidArgumentError("sentinels", "an array of at least one { host, port }", "another form");
+  }
+  if (!name) throw new InvalidArgumentError("name", "that of the primary which the Sentinels watch", name);
+}
+
+function isAddress(given: unknown): boolean {
+  if (typeof given !== "object" || given === null || given instanceof URL) return false;
+  const { host = "" } = given as Address;
+  return typeof host === "string" && !/[/@]/.test(host);
+}
+
 function clusterEndpoint({ cluster, natMap, ...options }: RedisClusterTarget): Endpoint {
   if (!Array.isArray(cluster) || cluster.length === 0) {
     throw new InvalidArgumentError("the number of cluster nodes", "at least one, in an array", 0);
   }
   const seeds = cluster.map((node: ClusterNode): RedisOptions => {
     if (typeof node === "string") return parseUrl(node.includes("://") ? node : `redis://${node}`);
-    return typeof node === "number" ? { port: node } : node;
+    if (typeof node === "number") return { port: node };
+    if (isAddress(node)) return node;
+    throw new InvalidArgumentError("each cluster node", "a URL as text, or { host, port }", "another form");
   });
   const host = `the cluster of ${seeds.map(addressOf).join(", ")}`;
   const secure = cluster.some((node: ClusterNode) => /^rediss:/i.test(String(node)));
@@ -104,10 +119,10 @@ function clusterEndpoint({ cluster, natMap, ...options }: RedisClusterTarget): E
     sharded: true,
     async locate(key, patience) {
       const asked = [...seeds, ...known].map((node) => askCluster({ ...shared, ...node }, key, patience));
-      const primaries = await Promise.any(asked).catch((error: AggregateError) =>
+      const found = await Promise.any(asked).catch((error: AggregateError) =>
         Promise.reject(error.errors[0]),
       );
-      known = primaries.slice(0, KNOWN_NODES).map((node) => {
+      known = found.slice(0, KNOWN_NODES).map((node) => {
         const address = addressOf(node);
         return (typeof natMap === "function" ? natMap(address) : natMap?.[address]) ?? node;
       });
@@ -117,7 +132,7 @@ function clusterEndpoint({ cluster, natMap, ...options }: RedisClusterTarget): E
   };
 }
 
-/** The cluster's primaries as one node knows them, beginning with the one that has the key. */
+/** The primary that has the key, as one node knows it, then its replicas, which may succeed it, and the other primaries. */
 async function askCluster(node: RedisOptions, key: string, patience: number): Promise<Address[]> {
   const client = new Redis({ connectTimeout: patience, socketTimeout: patience, ...node, ...FIXED });
   let cause: unknown;
@@ -129,11 +144,10 @@ async function askCluster(node: RedisOptions, key: string, patience: number): Pr
     const [slot, ranges] = await Promise.all([client.cluster("KEYSLOT", key), client.cluster("SLOTS")]);
     const own = ranges.find(([first, last]) => first <= slot && slot <= last);
     if (own === undefined) throw new Error("no node serves the namespace's slot");
+    const [, , ...shard] = own;
+    const others = ranges.filter((range) => range !== own).map(([, , primary]) => primary);
     // A node that does not know its own address gives an empty one.
-    return [...new Set([own, ...ranges])].map(([, , primary]) => ({
-      host: primary?.[0] || node.host,
-      port: primary?.[1],
-    }));
+    return [...shard, ...others].map((found) => ({ host: found?.[0] || node.host, port: found?.[1] }));
   } catch (error) {
     throw cause ?? error;
   } finally {

@@ -12,7 +12,7 @@ export interface RedisClusterTarget extends Pick<ClusterOptions, "redisOptions" 
  * Where Redis is: a `redis://` or `rediss://` URL, or ioredis's options for a server or for Sentinel, or both as
  * `{ url, tls }`, or a cluster.
  */
-export type RedisTarget = string | (RedisOptions & { readonly url?: string }) | RedisClusterTarget;
+export type RedisTarget = string | URL | (RedisOptions & { readonly url?: string }) | RedisClusterTarget;
 
 /** What the backend may assume. */
 export interface RedisBackendOptions {

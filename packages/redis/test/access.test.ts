@@ -3,6 +3,7 @@ import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { inspect } from "node:util";
+import { createNode } from "@rollcall/cluster";
 import { call } from "@rollcall/process";
 import { redisBackend } from "@rollcall/redis";
 import { freePort, requireProgram } from "@rollcall/test-servers";
@@ -42,6 +43,31 @@ test("an unreachable Redis, Sentinel or cluster fails the start, naming the host
     expect(error.message).toMatch(/ECONNREFUSED|unreachable/);
     expect(everything([error, redisBackend(target)])).not.toContain(SECRET);
   }
+});
+
+anyTest("a URL in the wrong place is refused before anything is dialled, and not shown", () => {
+  const url = `redis://:${SECRET}@127.0.0.1:1`;
+  const targets = [
+    { host: url },
+    { sentinels: url, name: "main" },
+    { sentinels: [url], name: "main" },
+    { sentinels: [{ host: url }], name: "main" },
+    { cluster: [{ host: url }] },
+    { cluster: [new URL(url)] },
+    { cluster: [null] },
+  ];
+  for (const mistake of [() => createNode(url), ...targets.map((target) => () => redisBackend(target))]) {
+    expect(mistake).toThrow(
+      expect.objectContaining({ code: "INVALID_ARGUMENT", message: expect.not.stringContaining(SECRET) }),
+    );
+  }
+});
+
+test("a URL object is followed, and nothing that leads to a running node leads to its password", async () => {
+  const redis = await server({ password: SECRET });
+  const site = await started(eager(new URL(`redis://:${SECRET}@127.0.0.1:${redis.port}`)));
+  expect(await redis.command("DBSIZE")).toBeGreaterThan(0);
+  expect(everything(site)).not.toContain(SECRET);
 });
 
 test("a Redis that accepts the connection and says nothing fails the start", async () => {

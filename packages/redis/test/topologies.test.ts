@@ -109,6 +109,37 @@ test("the contract holds on Redis Cluster", async () => {
   await expect(started(eager(nodes[0].url))).rejects.toThrow("part of a cluster");
 });
 
+test("names survive a failover in Redis Cluster, even of the only server that the nodes were given", async () => {
+  const shard = [];
+  for (const epoch of [1, 2]) {
+    const bus = await freePort();
+    const redis = await server({ config: ["cluster-enabled yes", `cluster-port ${bus}`] });
+    await redis.command("CLUSTER", "SET-CONFIG-EPOCH", epoch);
+    await shard[0]?.command("CLUSTER", "MEET", redis.host, redis.port, bus);
+    shard.push(redis);
+  }
+  const [primary, replica] = shard;
+  await primary.command("CLUSTER", "ADDSLOTSRANGE", 0, 16_383);
+  const id = await primary.command("CLUSTER", "MYID");
+  await until(() => replica.command("CLUSTER", "REPLICATE", id));
+  for (const redis of shard) await until(() => says(redis, "cluster_state:ok", "CLUSTER", "INFO"));
+  // A replica is listed once it has replicated something.
+  await until(async () => {
+    await primary.command("SET", "probe", 1);
+    return says(primary, `,${replica.port},`, "CLUSTER", "SLOTS");
+  });
+  const backend = eager({ cluster: [primary.url] });
+  const [a, b] = [await started(backend, { lease: 6000 }), await started(backend, { lease: 6000 })];
+  const owner = await a.echo("key");
+  const { token } = a.names.peek("key");
+
+  await primary.kill();
+  await replica.command("CLUSTER", "FAILOVER", "TAKEOVER");
+  expect(await b.names.claim("key", idle())).toMatchObject({ won: false, claim: { token } });
+  expect(isAlive(owner.owner)).toBe(true);
+  expect(await call(via(b.names, "key"), { value: 1 })).toBe(1);
+});
+
 test("nodes follow their namespace when Redis Cluster moves its slot", async () => {
   const { nodes, target } = await redisCluster();
   const [a, b] = [

@@ -15,7 +15,8 @@ export type Settings = Required<NodeOptions>;
 
 export function settle(options: NodeOptions): Settings {
   if (typeof options !== "object" || options === null) {
-    throw new InvalidArgumentError("the node's options", "an object", options);
+    // Only types are shown here and below, as a URL given by mistake would hold a password.
+    throw new InvalidArgumentError("the type of the node's options", "an object", typeof options);
   }
   const {
     backend = defaultBackend(),
@@ -28,7 +29,6 @@ export function settle(options: NodeOptions): Settings {
     onProblem = warn,
   } = options;
   if (typeof backend?.connect !== "function") {
-    // Only its type, as a URL given here by mistake would hold a password.
     throw new InvalidArgumentError(
       "the type of backend",
       "a Backend, such as redisBackend(url)",

@@ -101,6 +101,7 @@ class Names<M, V> implements GlobalNames<M, V>, PostsByName<Key, M> {
   }
 
   async unregisterName(key: Key, owner: Subject<M>): Promise<boolean> {
+    checkSubject("what is unregistered", owner);
     return (await this.#runtime.write([this.#table.delete(key, { owner })])).ok;
   }
 
