@@ -8,15 +8,21 @@ export function quote(text: string): string {
   return JSON.stringify(text.length > 200 ? `${text.slice(0, 200)}…` : text);
 }
 
+/** A URL that was passed in the wrong place must not bring its password into an error. */
+function withoutCredentials(text: string): string {
+  const [from, to] = [text.indexOf("://"), text.lastIndexOf("@")];
+  return from >= 0 && to > from ? `${text.slice(0, from)}://…${text.slice(to)}` : text;
+}
+
 /** A short form of any value for an error message. It never throws. */
 export function describeValue(value: unknown): string {
   try {
-    if (typeof value === "string") return quote(value);
+    if (typeof value === "string") return quote(withoutCredentials(value));
     if (typeof value === "function") return "a function";
     if (value instanceof Error) return `${value.name}: ${quote(value.message).slice(1, -1)}`;
     if (Array.isArray(value)) return "an array";
     const text = String(value);
-    return text === "[object Object]" ? "an object" : text;
+    return text === "[object Object]" ? "an object" : withoutCredentials(text);
   } catch {
     return "an object";
   }

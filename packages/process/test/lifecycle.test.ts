@@ -304,3 +304,8 @@ test("a wrong argument is refused with what was expected and what came", async (
   expect(() => spawn(() => {}, { mailbox: { limit: 0 } })).toThrow(/mailbox.limit/);
   expect(processes()).toEqual([self.pid]);
 });
+
+test("a URL that is refused as an argument is shown without its password", () => {
+  const url = "redis://shop:secret@db.example:6379";
+  for (const wrong of [url, new URL(url)]) expect(() => spawn(wrong)).toThrow("redis://…@db.example:6379");
+});
