@@ -45,9 +45,12 @@ export const codeOf = (promise) =>
     (error) => error.code,
   );
 
+/** Tries for a while, since V8's background compiler can hold an object briefly. A leak holds it for ever. */
 export async function isCollected(reference: WeakRef<object>) {
-  await settled();
-  await settled();
-  globalThis.gc();
-  return reference.deref() === undefined;
+  for (let tries = 0; tries < 40; tries++) {
+    await new Promise((resolve) => setTimeout(resolve, tries * 2));
+    globalThis.gc();
+    if (reference.deref() === undefined) return true;
+  }
+  return false;
 }
