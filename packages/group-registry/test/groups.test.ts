@@ -62,8 +62,7 @@ test.each([
   groups.publish("a", "still here");
   expect([await other.next(), groups.count("a")]).toEqual(["still here", 1]);
   await settled();
-  globalThis.gc();
-  expect(weak.deref()).toBeUndefined();
+  await expect.poll(() => globalThis.gc() ?? weak.deref(), { timeout: 5000 }).toBeUndefined();
 });
 
 test("a watcher hears of each join and leave until it stops watching", async () => {

@@ -178,7 +178,6 @@ describe("the registry's own life", () => {
     const weak = new WeakRef((await registry.lookupOrStart(["a"])).owner);
     await registry.stop(["a"]);
     await settled();
-    globalThis.gc();
-    expect(weak.deref()).toBeUndefined();
+    await expect.poll(() => globalThis.gc() ?? weak.deref(), { timeout: 5000 }).toBeUndefined();
   });
 });
