@@ -70,8 +70,8 @@ export const clusterWorkloads: readonly Workload[] = [
     [
       time("claim, one at a time: CPU", undefined, "alone"),
       time("claim, 1,000 at a time: CPU", undefined, "batched"),
-      bytes("claim: bytes sent to each node", undefined, "sent"),
-      bytes("name: memory", undefined, "memory"),
+      bytes("claim: bytes sent to its node, as reply and as log", undefined, "sent"),
+      bytes("name: memory, with its share of the log", undefined, "memory"),
       time("sworm worker's start, 1,000 at a time: CPU", undefined, "start"),
       bytes("sworm worker: memory", undefined, "worker"),
     ],
